@@ -1,6 +1,7 @@
 //! Every family, at random sizes, by every way of calling. `make stress` runs the long version.
 
 use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hasher};
 
 use ctp::nalgebra::DMatrix;
 use ctp::{Method, Status};
@@ -22,6 +23,8 @@ fn shape(rng: &mut Rng) -> (usize, usize) {
 
 fn stress(seeds: std::ops::Range<u64>) {
     let (mut failures, mut uncertified) = (Vec::new(), BTreeMap::new());
+    // Of every bit of every result, to show that a refactoring changes nothing.
+    let mut digest = DefaultHasher::new();
     for seed in seeds.clone() {
         let mut rng = Rng::with_seed(seed);
         let (name, family) = FAMILIES[seed as usize % FAMILIES.len()];
@@ -38,6 +41,7 @@ fn stress(seeds: std::ops::Range<u64>) {
             true => case.solve_as(Compressed::of(&case.a).view(), options),
             false => case.solve(options),
         };
+        digest.write(format!("{solution:?}").as_bytes());
         if solution.info.status == Status::NotCertified {
             *uncertified.entry(name).or_insert(0) += 1;
         }
@@ -47,9 +51,10 @@ fn stress(seeds: std::ops::Range<u64>) {
         }
     }
     println!(
-        "{} problems, {} rejected, not certified: {uncertified:?}",
+        "{} problems, {} rejected, not certified: {uncertified:?}, digest {:016x}",
         seeds.count(),
-        failures.len()
+        failures.len(),
+        digest.finish()
     );
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
