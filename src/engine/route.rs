@@ -2,14 +2,18 @@
 //!
 //! The decision rests on how the last rounds went, so it needs no knowledge of the data.
 
-use super::Engine;
-use super::candidates::Violations;
-use super::pivot::Round;
+use super::{Face, Round, Violations};
 
 /// With fewer columns still to come, pivots cost less than factoring.
 const EXCHANGE_COLUMNS: usize = 64;
 /// In fewer dimensions, even ten pivots for each cost less than the interior-point method.
 const INTERIOR_ROWS: usize = 80;
+/// The distance has levelled off when a round leaves this share of it. Towards a target inside the
+/// set it keeps falling faster, and few pivots remain.
+const LEVELLED: f64 = 0.7;
+/// Random columns span the space as a cone once there are two for each row. Well past that the
+/// target is usually inside, which pivots find more cheaply than the interior-point method.
+const CROWDED: f64 = 2.5;
 
 pub(super) enum Guess {
     Exchange,
@@ -30,19 +34,18 @@ pub(super) struct Router {
 impl Router {
     pub fn choose(
         &mut self,
-        engine: &Engine<'_>,
+        face: &Face<'_>,
         violations: &Violations,
         last: &Round,
     ) -> Option<Guess> {
-        let (size, rank) = (engine.point.support.len(), engine.problem.generators().max_rank());
+        let (size, rank) = (face.size(), face.problem().generators().max_rank());
         // A guess may add a whole basis, and relies on inner products.
-        if engine.tally.limit - engine.tally.additions < rank || engine.tableau.is_orthogonal() {
+        if face.allowance() < rank || face.tableau().is_orthogonal() {
             return None;
         }
-        // Towards a target inside the cone the distance keeps falling fast, and few pivots remain.
         let levelled =
-            engine.distance > 0.7 * std::mem::replace(&mut self.distance, engine.distance);
-        if self.watches_for_churn(engine) {
+            face.distance() > LEVELLED * std::mem::replace(&mut self.distance, face.distance());
+        if self.watches_for_churn(face) {
             self.churn += last.deletions;
             if levelled && self.churn.min(violations.count) >= rank / 8 {
                 (self.tried_exchange, self.tried_interior) = (true, true);
@@ -60,31 +63,30 @@ impl Router {
     }
 
     /// Whether an exchange that stalled on a basis of `size` should call the interior-point method.
-    /// With many more columns than rows the target is often inside, which pivots find more cheaply.
-    pub fn hands_over(&mut self, engine: &Engine<'_>, size: usize) -> bool {
+    pub fn hands_over(&mut self, face: &Face<'_>, size: usize) -> bool {
         let (rows, count) =
-            (engine.problem.generators().rows(), engine.problem.generators().count());
-        let worthwhile = 2 * size >= rows && count > rows && 2 * count <= 5 * rows;
+            (face.problem().generators().rows(), face.problem().generators().count());
+        let worthwhile = 2 * size >= rows && count > rows && count as f64 <= CROWDED * rows as f64;
         worthwhile && !std::mem::replace(&mut self.tried_interior, true)
     }
 
     /// The most additions in a round: few while the next decision is near.
-    pub fn pivot_budget(&self, engine: &Engine<'_>) -> usize {
-        let size = engine.point.support.len();
-        if self.watches_for_churn(engine) {
+    pub fn pivot_budget(&self, face: &Face<'_>) -> usize {
+        let size = face.size();
+        if self.watches_for_churn(face) {
             size / 3
         } else {
-            4 * (size + engine.tableau.candidates().len())
+            4 * (size + face.tableau().candidates().len())
         }
     }
 
     /// Whether the basis is nearly full and the interior-point method could pay. Past rows^3
     /// entries, both routes spend their time reading the matrix, and pivots read it less.
-    fn watches_for_churn(&self, engine: &Engine<'_>) -> bool {
-        let generators = engine.problem.generators();
+    fn watches_for_churn(&self, face: &Face<'_>) -> bool {
+        let generators = face.problem().generators();
         let (rows, count) = (generators.rows(), generators.count());
         let reading = count.saturating_mul(generators.column_cost());
         let pays = rows >= INTERIOR_ROWS && count > rows && reading <= rows.saturating_pow(3);
-        !self.tried_interior && pays && engine.is_nearly_full()
+        !self.tried_interior && pays && face.is_nearly_full()
     }
 }

@@ -7,9 +7,9 @@ use super::status::{CTP_ERROR_KIND, CTP_OPTIMAL, Failure, code_of};
 use super::structs::{InfoArray, guarded};
 use super::types::{CTP_CONE, CTP_HULL, ctp_info, ctp_options, ctp_set};
 use crate::batch::Batch;
-use crate::context::Context;
-use crate::set::{Kind, with_context};
-use crate::{Info, Matrix, Options, Set, memory};
+use crate::sets::{Kind, Prepared};
+use crate::threads::{Context, with_context};
+use crate::{Info, Matrix, Options, memory};
 
 /// The caller's targets and outputs. The n x count targets are all zero if `b` is `None`.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub(super) struct Buffers {
 
 /// What is projected on.
 pub(super) enum Onto<'a> {
-    Prepared(&'a Set<'a>),
+    Prepared(&'a Prepared<'a>),
     Fresh(Kind, Matrix<'a>),
 }
 
@@ -104,7 +104,7 @@ impl Buffers {
         let set = match onto {
             Onto::Prepared(set) => set,
             Onto::Fresh(kind, matrix) => {
-                fresh = Set::for_one_target(context, kind, matrix)?;
+                fresh = Prepared::for_one_target(context, kind, matrix)?;
                 &fresh
             }
         };
@@ -147,8 +147,11 @@ pub(super) unsafe fn prepare(
         // SAFETY: the caller vouches for the handle's place and for the options.
         let (handle, raw) = unsafe { (pointers::output(set, 1)?, ctp_options::read(options)?) };
         let matrix = open()?;
+        let prepare = |options: Options<'_>| {
+            with_context(&options, |context| Ok(Prepared::for_many_targets(context, kind, matrix)?))
+        };
         // SAFETY: the caller vouches for the free columns and the callback.
-        let prepared = unsafe { raw.apply(|options| Ok(Set::prepare(kind, matrix, &options)?)) }?;
+        let prepared = unsafe { raw.apply(prepare) }?;
         // A boxed slice of one, because `Box::new` aborts when memory runs out.
         let mut home = Vec::new();
         home.try_reserve_exact(1).map_err(|_| crate::Error::OutOfMemory)?;

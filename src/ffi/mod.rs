@@ -13,7 +13,7 @@ mod types;
 use libc::{c_char, size_t};
 
 use crate::Matrix;
-use crate::set::Kind;
+use crate::sets::Kind;
 use call::{Buffers, Onto};
 use types::{ctp_info, ctp_options, ctp_set};
 

@@ -100,4 +100,4 @@ pub struct ctp_info {
 }
 
 /// A cone or a hull, prepared for any number of targets.
-pub struct ctp_set(pub(super) crate::Set<'static>);
+pub struct ctp_set(pub(super) crate::sets::Prepared<'static>);

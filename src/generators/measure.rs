@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::Generators;
 use super::centre::nearest_corner;
-use crate::kernels::Team;
+use crate::threads::Team;
 use crate::{Error, Matrix, memory};
 
 /// Sums of squares in this range have neither overflowed nor lost digits to underflow.

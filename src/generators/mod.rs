@@ -5,10 +5,13 @@
 //! the last row of M. M is never stored: products are taken from the caller's own entries.
 
 mod centre;
+mod gram;
 mod measure;
 mod products;
 
-use crate::problem::Point;
+pub(crate) use gram::Gram;
+
+use crate::threads::Context;
 use crate::{Error, Matrix, memory};
 
 pub(crate) struct Generators<'a> {
@@ -24,6 +27,15 @@ pub(crate) struct Generators<'a> {
     lifts: Option<Vec<f64>>,
     /// s, in the caller's units times the hull's one prescale.
     height: f64,
+}
+
+/// Where a solve gets its numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct Source<'a> {
+    pub context: &'a Context<'a>,
+    pub generators: &'a Generators<'a>,
+    /// The products of all columns, when they were computed for many targets.
+    pub shared_gram: Option<&'a Gram>,
 }
 
 /// The columns that a product runs over.
@@ -94,15 +106,9 @@ impl<'a> Generators<'a> {
         }
     }
 
-    /// Rescales weights on the columns of `other` to the same point on these columns.
-    pub fn convert(&self, other: &Generators<'_>, point: &mut Point) {
-        for (weight, &j) in point.weights.iter_mut().zip(&point.support) {
-            *weight = if self.scales[j] > 0.0 {
-                *weight * (other.scales[j] / self.scales[j])
-            } else {
-                0.0
-            };
-        }
+    /// The weight on our column `j` that equals the weight `x` on that of `other`.
+    pub fn converted(&self, other: &Generators<'_>, j: usize, x: f64) -> f64 {
+        if self.scales[j] > 0.0 { x * (other.scales[j] / self.scales[j]) } else { 0.0 }
     }
 
     /// The factors from the first n rows of `other` to ours, if neither is shifted or prescaled.

@@ -1,8 +1,9 @@
 //! Products with M: the only way in which the engine reads the caller's matrix.
 
 use super::{Columns, Generators};
-use crate::kernels::blocked::Real;
-use crate::kernels::{Isa, Team};
+use crate::blocked::Real;
+use crate::kernels::Isa;
+use crate::threads::Team;
 
 /// A multiply-add through an index array costs about this many dense ones.
 const SPARSE_COST: usize = 6;

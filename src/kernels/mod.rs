@@ -1,17 +1,13 @@
-//! Arithmetic that knows nothing of cones: vector kernels, blocked kernels and threads.
+//! Arithmetic that knows nothing of cones: vector kernels for each instruction set.
 
-pub(crate) mod blocked;
 mod columns;
 mod lanes;
-mod placement;
-mod team;
+pub(crate) mod packing;
 mod triangular;
 mod vector;
 
 #[cfg(test)]
-mod tests;
-
-pub(crate) use team::Team;
+pub(crate) mod tests;
 
 /// The vector instructions in use: AVX-512, AVX2, NEON or none, chosen at run time.
 #[derive(Clone, Copy, Debug)]

@@ -7,9 +7,10 @@ mod newton;
 mod normal;
 mod selection;
 
-use super::Engine;
-use crate::context::Halt;
+use super::Face;
+use crate::certificate::Witness;
 use crate::problem::{Point, Problem};
+use crate::threads::Halt;
 use normal::NormalEquations;
 
 const MAX_STEPS: usize = 40;
@@ -34,38 +35,41 @@ struct Path<'a> {
     normal: NormalEquations,
 }
 
-impl Engine<'_> {
-    /// Moves to the guessed basis. Returns false, and changes nothing, if that would be no better
-    /// than the `fallback` columns that the caller has.
-    pub(super) fn interior(&mut self, fallback: usize) -> Result<bool, Halt> {
-        let mut path = Path::start(self.problem, self.witness)?;
-        let (mut length, mut collapses) = (0.0, 0);
-        for _ in 0..MAX_STEPS {
-            let moved = path.advance()?;
-            let before = std::mem::replace(&mut length, self.problem.team().isa.norm(&path.y));
-            collapses = if length < 0.2 * before { collapses + 1 } else { 0 };
-            if !moved || collapses == 2 || path.overlap() < FINAL_OVERLAP {
-                break;
-            }
-            path.reselect()?;
+/// Moves to the guessed basis. Returns false, and changes nothing, if that would be no better
+/// than the `fallback` columns that the caller has.
+pub(super) fn guess(
+    face: &mut Face<'_>,
+    witness: &mut Witness,
+    fallback: usize,
+) -> Result<bool, Halt> {
+    let mut path = Path::start(face.problem(), witness)?;
+    let (mut length, mut collapses) = (0.0, 0);
+    for _ in 0..MAX_STEPS {
+        let moved = path.advance()?;
+        let before = std::mem::replace(&mut length, face.problem().team().isa.norm(&path.y));
+        collapses = if length < 0.2 * before { collapses + 1 } else { 0 };
+        if !moved || collapses == 2 || path.overlap() < FINAL_OVERLAP {
+            break;
         }
-        let rows = path.y.len();
-        let basis = if collapses < 2 {
-            // One short of full, or the residual would vanish and say nothing of the other columns.
-            path.heaviest(rows - 1, 0.1)?
-        } else if 5 * fallback < 4 * rows {
-            // The residual is vanishing: the target is inside, and the path leads to no vertex.
-            // Its heaviest columns still give most of a basis.
-            path.heaviest(rows * 9 / 10, 0.0)?
-        } else {
-            return Ok(false);
-        };
-        self.tableau.factor(self.problem.source, &basis)?;
-        let mut guess = Point::default();
-        self.solve_on_basis(&mut guess)?;
-        self.adopt(guess)?;
-        Ok(true)
+        path.reselect()?;
     }
+    let rows = path.y.len();
+    let basis = if collapses < 2 {
+        // One short of full, or the residual would vanish and say nothing of the other columns.
+        path.heaviest(rows - 1, 0.1)?
+    } else if 5 * fallback < 4 * rows {
+        // The residual is vanishing: the target is inside, and the path leads to no vertex.
+        // Its heaviest columns still give most of a basis.
+        path.heaviest(rows * 9 / 10, 0.0)?
+    } else {
+        return Ok(false);
+    };
+    let source = face.problem().source;
+    face.tableau_mut().factor(source, &basis)?;
+    let mut guess = Point::default();
+    face.solve_on_basis(&mut guess, witness)?;
+    face.adopt(guess, witness)?;
+    Ok(true)
 }
 
 impl Path<'_> {

@@ -1,9 +1,9 @@
 //! One step along the path, with Mehrotra's corrector and Gondzio's centring.
 
 use super::Path;
-use crate::context::Halt;
 use crate::generators::Columns;
 use crate::memory;
+use crate::threads::Halt;
 
 /// Each step stops this share of the way to the boundary.
 const DAMPING: f64 = 0.99;

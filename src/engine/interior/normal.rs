@@ -8,10 +8,10 @@ use faer::linalg::triangular_solve::{
 use faer::reborrow::IntoConst;
 use faer::{MatMut, MatRef, Par};
 
-use crate::context::Halt;
-use crate::factor::Source;
-use crate::kernels::blocked::{self, Real, Update};
+use crate::blocked::{self, Real, Update};
+use crate::generators::Source;
 use crate::memory::{self, Buffer};
+use crate::threads::Halt;
 
 /// Columns of M multiplied at a time.
 const PANEL_COLUMNS: usize = 512;

@@ -6,24 +6,24 @@ use approx::assert_abs_diff_eq;
 use fastrand::Rng;
 use nalgebra::DMatrix;
 
-use super::{Source, Tableau};
-use crate::context::Context;
-use crate::generators::Generators;
-use crate::kernels::Team;
+use super::Tableau;
+use crate::generators::{Generators, Source};
+use crate::threads::Context;
+use crate::threads::Team;
 
 /// R'[R V] = M_B'[M_B M_N], R'Q'e = e_B, and each clearance is 1 - |V_j|^2.
 fn assert_consistent(tableau: &Tableau, m: &DMatrix<f64>) {
-    let (size, width) = (tableau.size, tableau.order.len());
+    let (size, width) = (tableau.rows.size, tableau.rows.order.len());
     let rows =
-        DMatrix::from_fn(size, width, |i, j| if i <= j { tableau.row(i, 0)[j] } else { 0.0 });
-    let products = m.select_columns(tableau.basis()).tr_mul(&m.select_columns(&tableau.order));
+        DMatrix::from_fn(size, width, |i, j| if i <= j { tableau.rows.row(i, 0)[j] } else { 0.0 });
+    let products = m.select_columns(tableau.basis()).tr_mul(&m.select_columns(&tableau.rows.order));
     assert_abs_diff_eq!(rows.columns(0, size).tr_mul(&rows), products, epsilon = 1e-13);
     for (position, column) in rows.column_iter().enumerate() {
         let spanned: f64 = column.iter().zip(&tableau.lift).map(|(v, lift)| v * lift).sum();
         let rest = if position < size { 0.0 } else { tableau.lift[position] };
         assert_abs_diff_eq!(
             spanned + rest,
-            m[(m.nrows() - 1, tableau.order[position])],
+            m[(m.nrows() - 1, tableau.rows.order[position])],
             epsilon = 1e-13
         );
         if position >= size {
@@ -59,8 +59,8 @@ fn updates_keep_the_factorization() {
             let absent = (0..120).filter(|&j| !tableau.contains(j));
             tableau.admit(source, &rng.choose_multiple(absent, 20)).unwrap();
             for _ in 0..10 {
-                if rng.bool() && tableau.size > 1 {
-                    tableau.remove(rng.usize(..tableau.size));
+                if rng.bool() && tableau.rows.size > 1 {
+                    tableau.remove(rng.usize(..tableau.rows.size));
                 } else {
                     tableau.propose(source, rng.usize(..tableau.candidates().len())).unwrap();
                     tableau.accept(source);

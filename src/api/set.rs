@@ -1,32 +1,16 @@
 //! A cone or a hull, prepared once for any number of targets.
 
-use std::sync::atomic::AtomicBool;
-
 use nalgebra::{DMatrix, DMatrixView, DVector, DVectorView};
 
 use crate::batch::Batch;
-use crate::context::{Context, Halt};
-use crate::factor::Gram;
-use crate::generators::Generators;
-use crate::kernels::Team;
+use crate::sets::{Kind, Prepared};
+use crate::threads::{Context, with_context};
 use crate::{Error, Info, Matrix, Options, Solution, Solutions, memory};
-
-/// The most columns whose inner products are all computed in advance: 16 MB of them.
-const SHARED_GRAM_COLUMNS: usize = 2048;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Cone,
-    Hull,
-}
 
 /// The cone or the convex hull of a borrowed matrix, ready to project on.
 ///
 /// Projecting does not change it, so any number of threads may share one.
-pub struct Set<'a> {
-    pub(crate) generators: Generators<'a>,
-    pub(crate) gram: Option<Gram>,
-}
+pub struct Set<'a>(pub(super) Prepared<'a>);
 
 impl<'a> Set<'a> {
     /// Prepares the cone {Au : u >= 0}. Of the options, `threads` and `progress` apply.
@@ -69,40 +53,11 @@ impl<'a> Set<'a> {
         with_context(options, |context| self.project_columns(context, b.into(), options))
     }
 
-    pub(crate) fn prepare(
-        kind: Kind,
-        matrix: Matrix<'a>,
-        options: &Options<'_>,
-    ) -> Result<Self, Error> {
-        with_context(options, |context| {
-            let mut set = Self::for_one_target(context, kind, matrix)?;
-            let columns = matrix.columns();
-            // The second bound keeps the products within a small multiple of min(n, m)^2.
-            if columns <= SHARED_GRAM_COLUMNS.min(4 * matrix.rows() + 128) {
-                match Gram::complete(context, &set.generators) {
-                    Err(Halt::Failed(error)) => return Err(error),
-                    // If cancelled, the set still works: each target computes what it needs.
-                    gram => set.gram = gram.ok(),
-                }
-            }
-            Ok(set)
-        })
+    fn prepare(kind: Kind, matrix: Matrix<'a>, options: &Options<'_>) -> Result<Self, Error> {
+        with_context(options, |context| Prepared::for_many_targets(context, kind, matrix).map(Self))
     }
 
-    /// A set with no work done in advance, as one target needs few of the inner products.
-    pub(crate) fn for_one_target(
-        context: &Context<'_>,
-        kind: Kind,
-        matrix: Matrix<'a>,
-    ) -> Result<Self, Error> {
-        let generators = match kind {
-            Kind::Cone => Generators::cone(&context.team, matrix)?,
-            Kind::Hull => Generators::hull(&context.team, matrix)?,
-        };
-        Ok(Self { generators, gram: None })
-    }
-
-    pub(crate) fn project_one(
+    pub(super) fn project_one(
         &self,
         context: &Context<'_>,
         b: &[f64],
@@ -120,23 +75,18 @@ impl<'a> Set<'a> {
         targets: DMatrixView<'_, f64>,
         options: &Options<'_>,
     ) -> Result<Solutions, Error> {
-        let (n, m, count) = (self.generators.dimension(), self.generators.count(), targets.ncols());
+        let (n, m, count) =
+            (self.0.generators.dimension(), self.0.generators.count(), targets.ncols());
         let mut z = memory::filled(n.saturating_mul(count), 0.0)?;
         let mut weights = memory::filled(m.saturating_mul(count), 0.0)?;
         let mut info = memory::filled(count, Info::PENDING)?;
         let reports = info.iter_mut().map(|slot| move |info: Info| *slot = info);
         Batch { targets, z: &mut z, weights: Some(&mut weights), reports }
-            .run(self, context, options)?;
+            .run(&self.0, context, options)?;
         Ok(Solutions {
             z: DMatrix::from_vec(n, count, z),
             weights: DMatrix::from_vec(m, count, weights),
             info,
         })
     }
-}
-
-/// Runs one call. Its threads end with it.
-pub(crate) fn with_context<R>(options: &Options<'_>, call: impl FnOnce(&Context<'_>) -> R) -> R {
-    let cancelled = AtomicBool::new(false);
-    call(&Context::new(Team::new(options.threads), options.progress, &cancelled))
 }

@@ -12,7 +12,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::placement::{Place, place};
-use super::{Isa, blocked};
+use crate::kernels::{Isa, packing};
 use crate::{Error, memory};
 
 /// Multiply-adds from memory (about half a millisecond) that pay for starting a thread.
@@ -155,7 +155,7 @@ impl Team {
     }
 
     fn spawn(&self) -> Result<JoinHandle<()>, Error> {
-        if !memory::available(THREAD_BYTES + blocked::packing_bytes()) {
+        if !memory::available(THREAD_BYTES + packing::bytes()) {
             return Err(Error::OutOfMemory);
         }
         let board = Arc::clone(self.board.get_or_init(Arc::default));
@@ -184,7 +184,7 @@ impl Board {
     /// A helper's life: run each posted job until the board closes.
     fn serve(&self) {
         // A helper without a packing buffer takes no job, but lives on: `place` needs it alive.
-        let able = blocked::prepare_thread().is_ok();
+        let able = packing::prepare_thread().is_ok();
         let mut seen = 0;
         loop {
             let idle_since = Instant::now();
@@ -227,4 +227,13 @@ fn default_threads() -> usize {
     asked
         .filter(|&threads| threads > 0)
         .unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from))
+}
+
+#[test]
+fn a_panic_in_any_piece_reaches_the_caller() {
+    for faulty in [0, 31, 63] {
+        let run =
+            || Team::new(Some(2)).for_each(usize::MAX, 0..64, |piece| assert_ne!(piece, faulty));
+        assert!(std::panic::catch_unwind(run).is_err());
+    }
 }

@@ -3,9 +3,9 @@
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::kernels::Team;
-use crate::options::Callback;
-use crate::{Error, Progress};
+use super::Team;
+use crate::types::Callback;
+use crate::{Error, Options, Progress};
 
 /// Why a solve stopped before it ran out of violated columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,4 +60,10 @@ impl<'a> Context<'a> {
         }
         Ok(())
     }
+}
+
+/// Runs one call. Its threads end with it.
+pub(crate) fn with_context<R>(options: &Options<'_>, call: impl FnOnce(&Context<'_>) -> R) -> R {
+    let cancelled = AtomicBool::new(false);
+    call(&Context::new(Team::new(options.threads), options.progress, &cancelled))
 }

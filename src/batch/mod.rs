@@ -1,17 +1,21 @@
 //! One call: its input checked, and its targets spread over threads.
 
+mod checks;
+mod projector;
+
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use nalgebra::DMatrixView;
 
 use crate::certificate::DEFAULT_TOLERANCE;
-use crate::context::Context;
 use crate::engine::Tally;
-use crate::kernels::Team;
-use crate::matrix::column_of;
-use crate::projector::{Plan, Projector, Task};
-use crate::two_phase::Truncation;
-use crate::{Error, Info, Method, Options, Set, memory};
+use crate::sets::{Kind, Prepared, Truncation};
+use crate::threads::Context;
+use crate::threads::Team;
+use crate::types::column_of;
+use crate::{Error, Info, Method, Options};
+use checks::{check, free_mask};
+use projector::{Plan, Projector, Task};
 
 /// Targets handed to a thread at a time, when there are plenty.
 const SHARE: usize = 16;
@@ -33,7 +37,7 @@ where
     /// Projects every target on `set`. Nothing is written unless all of the input is valid.
     pub fn run(
         self,
-        set: &Set<'_>,
+        set: &Prepared<'_>,
         context: &Context<'_>,
         options: &Options<'_>,
     ) -> Result<(), Error> {
@@ -45,12 +49,11 @@ where
         let limit = options.max_iterations.unwrap_or(1000 * (n.min(m) + 10));
         let mut tally = Tally { additions: 0, deletions: 0, limit };
         let mut truncation = None;
-        if options.method == Method::TwoPhase && generators.lifts().is_none() && count > 0 {
+        if options.method == Method::TwoPhase && set.kind == Kind::Cone && count > 0 {
             truncation = Some(Truncation::find(context, generators, &mut tally)?);
         }
         let plan = Plan {
-            generators,
-            gram: set.gram.as_ref(),
+            set,
             free: &free,
             tolerance: options.tolerance.unwrap_or(DEFAULT_TOLERANCE),
             tally,
@@ -99,46 +102,4 @@ where
         }
         failure.into_inner().map_or(Ok(()), Err)
     }
-}
-
-fn check(
-    n: usize,
-    m: usize,
-    targets: &DMatrixView<'_, f64>,
-    options: &Options<'_>,
-) -> Result<(), Error> {
-    if targets.nrows() != n {
-        return Err(Error::TargetLength { expected: n, found: targets.nrows() });
-    }
-    if options.tolerance.is_some_and(|tolerance| !(tolerance > 0.0 && tolerance < 1.0)) {
-        return Err(Error::Tolerance);
-    }
-    if let Some((row, column)) = first_non_finite(targets) {
-        return Err(Error::NonFiniteTarget { row, column });
-    }
-    let Some(start) = &options.start else { return Ok(()) };
-    if start.nrows() > m || ![1, targets.ncols()].contains(&start.ncols()) {
-        return Err(Error::StartSize);
-    }
-    first_non_finite(start)
-        .map_or(Ok(()), |(row, column)| Err(Error::NonFiniteStart { row, column }))
-}
-
-fn first_non_finite(view: &DMatrixView<'_, f64>) -> Option<(usize, usize)> {
-    (0..view.ncols()).find_map(|column| {
-        let entries = column_of(view, column);
-        // Without an early exit, the usual case is vectorised.
-        if entries.iter().fold(true, |finite, entry| finite & entry.is_finite()) {
-            return None;
-        }
-        entries.iter().position(|entry| !entry.is_finite()).map(|row| (row, column))
-    })
-}
-
-fn free_mask(m: usize, columns: &[usize]) -> Result<Vec<bool>, Error> {
-    let mut mask = memory::filled(if columns.is_empty() { 0 } else { m }, false)?;
-    for &column in columns {
-        *mask.get_mut(column).ok_or(Error::FreeColumn { column })? = true;
-    }
-    Ok(mask)
 }

@@ -2,11 +2,11 @@
 
 use faer::{MatMut, MatRef};
 
+use super::Generators;
 use crate::Error;
-use crate::context::{Context, Halt};
-use crate::generators::Generators;
-use crate::kernels::blocked::{self, Update};
+use crate::blocked::{self, Update};
 use crate::memory::{self, Buffer};
+use crate::threads::{Context, Halt};
 
 /// Rows of M multiplied at a time.
 const PANEL_ROWS: usize = 384;

@@ -5,11 +5,10 @@
 //! any rho; so where d is zero, rho is guessed and enlarged until it has.
 
 use crate::certificate::DEFAULT_TOLERANCE;
-use crate::context::{Context, Halt};
 use crate::engine::{Tally, Workspace};
-use crate::factor::{Gram, Source};
-use crate::generators::Generators;
+use crate::generators::{Generators, Gram, Source};
 use crate::problem::{Problem, Target};
+use crate::threads::{Context, Halt};
 use crate::{Error, memory};
 
 /// d below this share of the weighted length of its points is rounding, and so counts as zero.
@@ -93,7 +92,7 @@ impl<'a> Truncation<'a> {
             };
             let polytope = generators.truncated(cost)?;
             let point = &mut workspace.point;
-            polytope.convert(generators, point);
+            point.rescale(|j, x| polytope.converted(generators, j, x));
             let slack = 1.0 - point.level(polytope.lifts().unwrap_or(&[]));
             memory::resize(&mut point.support, point.weights.len() + 1, vertex)?;
             memory::resize(&mut point.weights, point.support.len(), slack.max(f64::EPSILON))?;
@@ -106,7 +105,7 @@ impl<'a> Truncation<'a> {
             let outcome = workspace.solve(Problem { source, target: &target, ..cone }, tally);
             let contains_vertex = workspace.point.support.contains(&vertex);
             workspace.point.retain(|j, _| j != vertex);
-            generators.convert(&polytope, &mut workspace.point);
+            workspace.point.rescale(|j, x| generators.converted(&polytope, j, x));
             workspace.witness.reset(&cone)?;
             outcome?;
             if contains_vertex || enlargements == MAX_ENLARGEMENTS {

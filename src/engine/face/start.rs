@@ -1,8 +1,10 @@
 //! Turning any weights, or none, into a feasible point with a factored basis.
 
-use super::Engine;
-use crate::context::Halt;
-use crate::problem::Point;
+use super::{Face, Tally};
+use crate::basis::Tableau;
+use crate::certificate::Witness;
+use crate::problem::{Point, Problem};
+use crate::threads::Halt;
 use crate::{Error, memory};
 
 /// Weights this much larger than the target belong to some other problem.
@@ -10,8 +12,30 @@ const ABSURD_WEIGHT: f64 = 1e30;
 /// The first room made for a basis, so that small problems allocate once.
 const FIRST_ROOM: usize = 128;
 
-impl Engine<'_> {
-    pub(super) fn start(&mut self) -> Result<(), Halt> {
+impl<'a> Face<'a> {
+    /// Starts from whatever is usable in `point`.
+    pub fn start(
+        problem: Problem<'a>,
+        point: &'a mut Point,
+        tableau: &'a mut Tableau,
+        step: &'a mut Vec<f64>,
+        tally: &'a mut Tally,
+        witness: &mut Witness,
+    ) -> Result<Self, Halt> {
+        let mut face = Self { problem, point, tableau, step, tally, distance: 0.0 };
+        face.keep_usable_weights()?;
+        face.make_feasible(witness)?;
+        face.factor_point(witness)?;
+        Ok(face)
+    }
+
+    /// Factors the basis again, and from now on keeps Q.
+    pub fn make_orthogonal(&mut self, witness: &mut Witness) -> Result<(), Halt> {
+        self.tableau.make_orthogonal(self.problem.generators());
+        self.factor_point(witness)
+    }
+
+    fn keep_usable_weights(&mut self) -> Result<(), Error> {
         let problem = self.problem;
         self.tableau.reset(problem.generators())?;
         self.make_room(FIRST_ROOM)?;
@@ -24,25 +48,36 @@ impl Engine<'_> {
             heaviest.sort_unstable_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
             self.point.assign(heaviest[..rank].iter().copied())?;
         }
-        self.make_feasible()?;
-        self.factor_point()
+        Ok(())
     }
 
     /// Factors the point's support, less the columns that depend on others.
-    pub(super) fn factor_point(&mut self) -> Result<(), Halt> {
+    fn factor_point(&mut self, witness: &mut Witness) -> Result<(), Halt> {
         self.tableau.factor(self.problem.source, &self.point.support)?;
         self.make_room(0)?;
         let (tableau, before) = (&*self.tableau, self.point.support.len());
         self.point.retain(|j, _| tableau.contains(j));
         self.tally.deletions += before - self.point.support.len();
-        if self.make_feasible()? {
+        if self.make_feasible(witness)? {
             self.tableau.factor(self.problem.source, &self.point.support)?;
         }
         Ok(())
     }
 
+    /// Sets `guess` to the weights, of any sign, that are best on the tableau's basis.
+    pub fn solve_on_basis(&mut self, guess: &mut Point, witness: &mut Witness) -> Result<(), Halt> {
+        let problem = self.problem;
+        memory::assign(&mut guess.support, self.tableau.basis().iter().copied())?;
+        memory::reserve(&mut guess.weights, guess.support.len())?;
+        problem.residual(&Point::default(), witness.y_mut());
+        self.tableau.load_residual(problem.source, witness.y());
+        self.tableau.constrain(problem.target.level);
+        self.tableau.step(&mut guess.weights);
+        Ok(())
+    }
+
     /// Moves to a guessed point on the tableau's basis, counting the columns that come and go.
-    pub(super) fn adopt(&mut self, mut guess: Point) -> Result<(), Halt> {
+    pub fn adopt(&mut self, mut guess: Point, witness: &mut Witness) -> Result<(), Halt> {
         let stay = self.point.support.iter().filter(|&&j| self.tableau.contains(j)).count();
         self.tally.additions += guess.support.len() - stay;
         self.tally.deletions += self.point.support.len() - stay;
@@ -53,7 +88,7 @@ impl Engine<'_> {
         }
         *self.point = guess;
         self.make_room(0)?;
-        if self.make_feasible()? { self.factor_point() } else { Ok(()) }
+        if self.make_feasible(witness)? { self.factor_point(witness) } else { Ok(()) }
     }
 
     /// Reserves what the pivots among the tableau's columns, or among `least`, will need.
@@ -76,16 +111,16 @@ impl Engine<'_> {
     }
 
     /// Normalizes the point or, failing that, returns true and moves to the nearest vertex.
-    fn make_feasible(&mut self) -> Result<bool, Error> {
+    fn make_feasible(&mut self, witness: &mut Witness) -> Result<bool, Error> {
         let (problem, level) = (self.problem, self.problem.target.level);
         let Some(lifts) = problem.generators().lifts() else { return Ok(false) };
         if self.normalize() {
             return Ok(false);
         }
-        problem.residual(&Point::default(), self.witness.y_mut());
-        self.witness.price(&problem);
+        problem.residual(&Point::default(), witness.y_mut());
+        witness.price(&problem);
         // Vertex j is p = M_j level / e_j, less its last entry; this is (|p|^2 - 2 p . t) / level.
-        let remoteness = |j: usize| (level / lifts[j] - 2.0 * self.witness.scores()[j]) / lifts[j];
+        let remoteness = |j: usize| (level / lifts[j] - 2.0 * witness.scores()[j]) / lifts[j];
         let vertices = (0..lifts.len()).filter(|&j| lifts[j] > 0.0).map(|j| (remoteness(j), j));
         let nearest = vertices.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, j)| j);
         self.point.assign(std::iter::once((nearest, level / lifts[nearest])))?;

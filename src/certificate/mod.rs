@@ -115,10 +115,10 @@ mod tests {
 
     use super::*;
     use crate::Options;
-    use crate::factor::Source;
     use crate::generators::Generators;
+    use crate::generators::Source;
     use crate::problem::Target;
-    use crate::set::with_context;
+    use crate::threads::with_context;
 
     /// Whether weights on the unit vectors of the plane are certified, by their own residual or by
     /// a `forged` witness.

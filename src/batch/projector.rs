@@ -1,19 +1,17 @@
 //! One target from start to finish: into the engine's units, solved, certified, and back.
 
 use crate::certificate::{Certificate, DEFAULT_TOLERANCE};
-use crate::context::{Context, Halt};
 use crate::engine::{Tally, Workspace};
-use crate::factor::{Gram, Source};
-use crate::generators::Generators;
+use crate::generators::Source;
 use crate::problem::{Point, Problem, Target};
-use crate::two_phase::Truncation;
+use crate::sets::{Prepared, Shape, Truncation};
+use crate::threads::{Context, Halt};
 use crate::{Error, Info, Status, memory};
 
 /// What all targets of one call have in common.
 #[derive(Clone, Copy)]
 pub(crate) struct Plan<'a> {
-    pub generators: &'a Generators<'a>,
-    pub gram: Option<&'a Gram>,
+    pub set: &'a Prepared<'a>,
     pub free: &'a [bool],
     pub tolerance: f64,
     /// The limit on additions, and those that phase 1 has made.
@@ -55,9 +53,10 @@ impl Projector {
         task: Task<'_>,
     ) -> Result<Info, Error> {
         let (Self { target, workspace }, Task { index, b, start, z, weights }) = (self, task);
-        let (generators, tolerance) = (plan.generators, plan.tolerance);
+        let (shape, generators, tolerance) =
+            (plan.set.shape(), &plan.set.generators, plan.tolerance);
         target.set(&context.team, generators, b)?;
-        let source = Source { context, generators, shared_gram: plan.gram };
+        let source = Source { context, generators, shared_gram: plan.set.gram.as_ref() };
         let problem = Problem {
             source,
             target,
@@ -65,26 +64,21 @@ impl Projector {
             tolerance,
             lenient: tolerance > DEFAULT_TOLERANCE,
         };
-        read_start(&problem, start, &mut workspace.point)?;
-        let is_hull = generators.lifts().is_some();
-        context.enter(index, if is_hull { 1 } else { 2 });
+        read_start(shape, &problem, start, &mut workspace.point)?;
+        context.enter(index, shape.phase());
 
         let attempt = if context.is_cancelled() { skip } else { solve };
         let Outcome { halt, certificate, tally, rho } = attempt(problem, plan, workspace)?;
 
         let point = &mut workspace.point;
-        let in_range = if is_hull {
-            write_hull(&problem, point, z, weights)
-        } else {
-            write_cone(&problem, point, z, weights)
-        };
+        let in_range = shape.write(&problem, point, z, weights);
         // A target that the set reaches to rounding is returned exactly.
         let reached = certificate.holds && workspace.witness.is_zero();
         if reached {
             z.copy_from_slice(b);
         }
         let certified = certificate.holds && context.team.isa.largest_magnitude(z).is_finite();
-        let first_phase = if is_hull { tally.additions } else { plan.tally.additions };
+        let first_phase = if shape.phase() == 1 { tally.additions } else { plan.tally.additions };
         Ok(Info {
             status: match halt {
                 _ if certified && in_range => Status::Optimal,
@@ -114,7 +108,7 @@ fn solve(
         if let Err(Halt::Failed(error)) = ending {
             return Err(error);
         }
-        let Workspace { point, witness, step: scratch, .. } = workspace;
+        let Workspace { point, witness, scratch, .. } = workspace;
         Ok((ending.err(), Certificate::check(&problem, point, witness, scratch)?))
     };
     let (mut tally, mut rho) = (plan.tally, f64::INFINITY);
@@ -151,7 +145,7 @@ fn skip(
     plan: &Plan<'_>,
     workspace: &mut Workspace,
 ) -> Result<Outcome, Error> {
-    let Workspace { point, step: residual, .. } = workspace;
+    let Workspace { point, scratch: residual, .. } = workspace;
     let vertex = problem.generators().lifts().map(|lifts| (0, problem.target.level / lifts[0]));
     point.assign(vertex.into_iter())?;
     memory::resize(residual, problem.generators().rows(), 0.0)?;
@@ -167,69 +161,16 @@ fn skip(
 }
 
 /// The caller's starting weights in the engine's units. The engine sorts out the unusable ones.
-fn read_start(problem: &Problem<'_>, start: &[f64], point: &mut Point) -> Result<(), Error> {
-    let (generators, target) = (problem.generators(), problem.target);
+fn read_start(
+    shape: &dyn Shape,
+    problem: &Problem<'_>,
+    start: &[f64],
+    point: &mut Point,
+) -> Result<(), Error> {
     point.clear();
     let count = start.iter().filter(|&&weight| weight != 0.0).count();
     memory::reserve(&mut point.support, count)?;
     point.support.extend((0..start.len()).filter(|&j| start[j] != 0.0));
-    let weight = |&j: &usize| match generators.lifts() {
-        Some(lifts) => start[j] * target.level / lifts[j],
-        None => generators.engine_weight(j, start[j], target.unit),
-    };
+    let weight = |&j: &usize| shape.engine_weight(problem, j, start[j]);
     memory::assign(&mut point.weights, point.support.iter().map(weight))
-}
-
-/// Writes z = Au and u. Returns false if u is wanted and doubles cannot hold it.
-fn write_cone(
-    problem: &Problem<'_>,
-    point: &Point,
-    z: &mut [f64],
-    weights: Option<&mut [f64]>,
-) -> bool {
-    let (generators, unit) = (problem.generators(), problem.target.unit);
-    z.fill(0.0);
-    generators.combine(problem.team(), &point.support, 1.0, &point.weights, z);
-    z.iter_mut().for_each(|entry| *entry *= unit);
-    let Some(weights) = weights else { return true };
-    weights.fill(0.0);
-    let mut lost = 0.0;
-    for (j, x) in point.entries() {
-        weights[j] = generators.caller_weight(j, x, unit);
-        if !weights[j].is_normal() {
-            lost += (generators.engine_weight(j, weights[j], unit) - x).abs();
-        }
-    }
-    lost <= DEFAULT_TOLERANCE * problem.scale(point)
-}
-
-/// Writes z = Aw and w, which always fits. The point is left in the caller's weights.
-fn write_hull(
-    problem: &Problem<'_>,
-    point: &mut Point,
-    z: &mut [f64],
-    weights: Option<&mut [f64]>,
-) -> bool {
-    let (matrix, lifts) =
-        (problem.generators().matrix(), problem.generators().lifts().unwrap_or(&[]));
-    let level = point.level(lifts);
-    point
-        .weights
-        .iter_mut()
-        .zip(&point.support)
-        .for_each(|(weight, &j)| *weight = *weight * lifts[j] / level);
-    z.fill(0.0);
-    if matrix.is_dense() {
-        let term = |k: usize| (matrix.values(point.support[k]), point.weights[k]);
-        problem.team().isa.add_columns(point.support.len(), term, None, z);
-    } else {
-        point
-            .entries()
-            .for_each(|(j, weight)| matrix.for_each_entry(j, |i, value| z[i] += weight * value));
-    }
-    if let Some(weights) = weights {
-        weights.fill(0.0);
-        point.entries().for_each(|(j, weight)| weights[j] = weight);
-    }
-    true
 }

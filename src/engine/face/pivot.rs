@@ -1,8 +1,8 @@
 //! Wolfe's major cycle among the candidates: add the most promising one, then descend.
 
-use super::Engine;
-use super::candidates::Violations;
-use crate::context::Halt;
+use super::Face;
+use crate::engine::ROUNDING;
+use crate::threads::Halt;
 
 /// Inner products resolve a basis whose smallest singular value is above this: its square is a
 /// few hundred roundings.
@@ -17,7 +17,7 @@ const LEAST_CLEARANCE: f64 = 1e-3;
 
 /// What one round of pivots did.
 #[derive(Default)]
-pub(super) struct Round {
+pub(in crate::engine) struct Round {
     /// Candidates that were violated at the start.
     pub offered: usize,
     pub additions: usize,
@@ -35,17 +35,19 @@ enum Verdict {
     Unresolved,
 }
 
-impl Engine<'_> {
-    /// Pivots until no candidate is violated, or `budget` columns have been added.
-    pub(super) fn pivot(&mut self, violations: &Violations, budget: usize) -> Result<Round, Halt> {
+impl Face<'_> {
+    /// Pivots until no candidate is violated by more than the `rounding` of the scores or what is
+    /// `tolerated`, or `budget` columns have been added.
+    pub fn pivot(&mut self, rounding: f64, tolerated: f64, budget: usize) -> Result<Round, Halt> {
+        self.make_room(0)?;
         let source = self.problem.source;
         let orthogonal = self.tableau.is_orthogonal();
         let offered = self.tableau.prospects().0.iter().filter(|&&gradient| gradient > 0.0).count();
         let (mut round, deletions) = (Round { offered, ..Round::default() }, self.tally.deletions);
-        let (mut noise, mut travel) = (violations.noise, 0.0);
+        let (mut noise, mut travel) = (rounding, 0.0);
         // Each turn adds a column or refuses one for the rest of the round.
         while round.additions < budget && self.point.support.len() < source.generators.rows() {
-            let Some(candidate) = self.best_candidate(noise.max(violations.tolerated)) else {
+            let Some(candidate) = self.best_candidate(noise.max(tolerated)) else {
                 break;
             };
             let watched = source.context.is_watched();
@@ -73,7 +75,7 @@ impl Engine<'_> {
             travel += self.descend()?;
             if !orthogonal {
                 // Gradients kept through inner products err in proportion to the change of weights.
-                noise = violations.noise + super::ROUNDING * travel.sqrt();
+                noise = rounding + ROUNDING * travel.sqrt();
             }
         }
         round.deletions = self.tally.deletions - deletions;

@@ -1,0 +1,48 @@
+//! The caller's b in the engine's units.
+
+use crate::generators::Generators;
+use crate::threads::Team;
+use crate::{Error, memory};
+
+/// A hull smaller than this beside its distance is treated as nearer, lest its weights underflow.
+const SMALLEST_LEVEL: f64 = 1e-100;
+
+/// The caller's b, shifted like the columns and scaled by a power of two to a length near 1.
+#[derive(Default)]
+pub(crate) struct Target {
+    /// t = (b - c) / unit
+    pub entries: Vec<f64>,
+    pub length: f64,
+    pub unit: f64,
+    /// The value of e'x that makes the caller's weights sum to 1. Zero for a cone.
+    pub level: f64,
+}
+
+impl Target {
+    pub fn set(
+        &mut self,
+        team: &Team,
+        generators: &Generators<'_>,
+        b: &[f64],
+    ) -> Result<(), Error> {
+        // Halving keeps b - c finite. It is skipped where it could round.
+        let largest = |entries: &[f64]| team.isa.largest_magnitude(entries);
+        let centre = generators.centre().unwrap_or(&[]);
+        let half = if largest(b).max(largest(centre)) > 0.5 * f64::MAX { 0.5 } else { 1.0 };
+        memory::assign(&mut self.entries, b.iter().map(|entry| half * entry))?;
+        self.entries.iter_mut().zip(centre).for_each(|(entry, shift)| *entry -= half * shift);
+        self.unit = power_of_two(largest(&self.entries).max(generators.height_in(1.0)));
+        let factor = (half * self.unit).recip();
+        self.entries.iter_mut().for_each(|entry| *entry *= factor);
+        self.length = team.isa.norm(&self.entries);
+        self.level =
+            generators.lifts().map_or(0.0, |_| generators.height_in(self.unit).max(SMALLEST_LEVEL));
+        Ok(())
+    }
+}
+
+/// The power of two at or below `value`, kept where it and its reciprocal are normal.
+fn power_of_two(value: f64) -> f64 {
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    f64::from_bits(value.clamp(1e-305, 1e305).to_bits() & EXPONENT_BITS)
+}

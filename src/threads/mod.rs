@@ -1,0 +1,8 @@
+//! What one call runs with: its threads, and the line back to the caller.
+
+mod context;
+mod placement;
+mod team;
+
+pub(crate) use context::{Context, Halt, with_context};
+pub(crate) use team::Team;

@@ -1,0 +1,13 @@
+//! The plain values that callers pass in and get back. They depend on nothing else in the crate.
+
+mod error;
+mod matrix;
+mod options;
+mod solution;
+
+pub use error::Error;
+pub use matrix::Matrix;
+pub(crate) use matrix::column_of;
+pub(crate) use options::Callback;
+pub use options::{Method, Options, Progress};
+pub use solution::{Info, Solution, Solutions, Status};
