@@ -10,7 +10,8 @@ STATIC = target/release/libctp.a
 RUN_OCTAVE = $(OCTAVE) --no-init-file --no-history --quiet
 STRICT_CFLAGS = -std=c99 -O2 -Wall -Wextra -Wpedantic -Werror -Iinclude
 PLOT_PACKAGES = gnuplot-nox fonts-freefont-otf ghostscript
-PYTHON = target/venv/bin/python
+# These two settings would hold the peers' BLAS to an older processor's kernels.
+PYTHON = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE target/venv/bin/python
 
 .PHONY: all octave mex demo header test test-rust test-c test-octave test-install check-problems \
 	stress lint bench bench-limits paper clean need-compiler need-octave
@@ -88,7 +89,8 @@ test-install: package target/$(SHARED)
 	MAKE="$(MAKE)" tests/install.sh $(VERSION)
 
 check-problems: octave mex target/c/problems
-	target/c/problems $(PROBLEMS_DIR)/cases/*/ $(PROBLEMS_DIR)/data/*/
+	target/c/problems $(PROBLEMS_DIR)/cases/*/ $(PROBLEMS_DIR)/data/*/ \
+		$(wildcard $(PROBLEMS_DIR)/faults/*/)
 	set -e; for folder in octave mex; do \
 		$(RUN_OCTAVE) --path target/$$folder octave/tests/check_problems.m $(PROBLEMS_DIR); done
 
@@ -112,7 +114,7 @@ target/venv/ready: benches/requirements.txt
 	@touch $@
 
 bench: $(STATIC) target/venv/ready
-	$(PYTHON) benches/compare.py $(PROBLEMS_DIR)/data
+	$(PYTHON) benches/compare.py $(PROBLEMS_DIR) $(GROUPS)
 
 bench-limits: octave target/venv/ready
 	$(CC) $(STRICT_CFLAGS) -o target/small benches/small.c $(STATIC) $(SYSTEM_LIBS)

@@ -1,6 +1,7 @@
 """Times ctp beside SciPy's nnls and DAQP in one run, and checks that the answers agree."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -9,9 +10,9 @@ import scipy.sparse
 
 import problems
 from library import ROOT, ctp
-from peers import Solver, daqp_solve, scipy_nnls
+from peers import Solver, daqp_solve, print_blas, scipy_nnls
 from problems import Problem
-from timing import best_times, heading, row
+from timing import best_times, heading, row, summary
 
 # Distances agree when they differ by less than this share of the data's size.
 AGREEMENT = 1e-9
@@ -33,6 +34,10 @@ def distances(problem: Problem, weights: np.ndarray) -> np.ndarray:
 def agrees(problem: Problem, ours: np.ndarray, theirs: np.ndarray) -> bool:
     """Stops the benchmark if the other answer is the better one."""
     excess = distances(problem, theirs) - distances(problem, ours)
+    if problem.light_rows is not None:
+        # Beside heavy rows any misfit of the light ones is small, so it is compared by itself.
+        light = Problem("", problem.a[problem.light_rows], problem.b[problem.light_rows])
+        excess = np.append(excess, 1e-4 * (distances(light, theirs) - distances(light, ours)))
     if excess.min() < -AGREEMENT:
         raise SystemExit(f"{problem.name}: ctp's distance is too long by {-excess.min():.1e}")
     return bool(excess.max() <= AGREEMENT)
@@ -77,9 +82,9 @@ def compare(data: Path) -> dict[str, dict[str, tuple[float, float]]]:
         row(
             group,
             *(
-                summary(ratios)
+                reduce(ratios)
                 for ratios in zip(*results.values())
-                for summary in (geometric_mean, min)
+                for reduce in (geometric_mean, min)
             ),
         )
     return groups
@@ -97,7 +102,7 @@ def two_phase() -> None:
     heading("The two methods", "Problem", "two-phase", "auto", "Ratio")
     cones = (problems.draw(*shape) for shape in problems.GROUPS["cone"])
     ratios = [versus(p.name, p, ctp(p.a, p.b, two_phase=True), ctp(p.a, p.b)) for p in cones]
-    row("geometric mean", "", "", geometric_mean(ratios))
+    summary(ratios, 2)
 
 
 def workloads(data: Path) -> None:
@@ -131,6 +136,12 @@ def workloads(data: Path) -> None:
             versus(f"{problem.name}: dense, sparse", problem, ctp(problem.a, problem.b), sparse)
 
 
+def ill_conditioned() -> None:
+    heading("Ill-conditioned: milliseconds", "Problem", "SciPy", "ctp", "Speed-up")
+    drawn = problems.ill_conditioned()
+    summary([versus(p.name, p, scipy_nnls(p), ctp(p.a, p.b)) for p in drawn], 2)
+
+
 def chart(groups: dict[str, dict[str, tuple[float, float]]], path: Path) -> None:
     from matplotlib.figure import Figure
 
@@ -151,10 +162,24 @@ def chart(groups: dict[str, dict[str, tuple[float, float]]], path: Path) -> None
     figure.savefig(path, dpi=100)
 
 
+def dense(folder: Path) -> None:
+    chart(compare(folder / "data"), ROOT / "target" / "speedups.png")
+    two_phase()
+    workloads(folder / "data")
+
+
+SECTIONS: dict[str, Callable[[Path], None]] = {
+    "dense": dense,
+    "ill-conditioned": lambda _: ill_conditioned(),
+}
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder of real problems; it may be missing")
-    folder = parser.parse_args().data
-    chart(compare(folder), ROOT / "target" / "speedups.png")
-    two_phase()
-    workloads(folder)
+    parser.add_argument("folder", type=Path, help="a folder of real problems; it may be missing")
+    parser.add_argument("groups", nargs="*", help=f"default: all of {', '.join(SECTIONS)}")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.groups) - set(SECTIONS):
+        parser.error(f"unknown groups: {', '.join(unknown)}")
+    print_blas()
+    for name in arguments.groups or SECTIONS:
+        SECTIONS[name](arguments.folder)

@@ -1,14 +1,24 @@
 """SciPy's nnls and DAQP, each in the form and the memory layout that suit it best."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import daqp
 import numpy as np
 from scipy.optimize import nnls
+from threadpoolctl import threadpool_info
 
 from problems import Problem
 
 Solver = Callable[[], np.ndarray]
+
+
+def print_blas() -> None:
+    """Shows which kernels each loaded BLAS chose for this processor."""
+    for pool in threadpool_info():
+        if pool["user_api"] == "blas":
+            name, kernel = Path(pool["filepath"]).parent.name, pool.get("architecture", "unknown")
+            print(f"{name}: {pool['internal_api']} {pool['version']}, {kernel} kernels")
 
 
 def as_cone(problem: Problem) -> tuple[np.ndarray, np.ndarray]:

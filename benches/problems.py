@@ -19,6 +19,7 @@ class Problem:
     a: np.ndarray
     b: np.ndarray  # One target in each column.
     hull: bool = False
+    light_rows: np.ndarray | None = None  # A mask, where the other rows are heavy.
 
 
 def pancake(rng: Generator, n: int, m: int) -> Pair:
@@ -88,6 +89,46 @@ def few(rng: Generator, n: int, m: int) -> Pair:
     return a[:, rng.permutation(m)], a[:, :5] @ rng.uniform(0.5, 1, 5) + r
 
 
+def graded(rng: Generator, n: int, m: int, smallest: float) -> Pair:
+    """Singular values that fall evenly in their logarithm, and a target inside the cone."""
+    left, right = (np.linalg.qr(rng.standard_normal((rows, m)))[0] for rows in (n, m))
+    a = (left * np.geomspace(1, smallest, m)) @ right
+    return a, a @ rng.uniform(0, 1, m)
+
+
+def blurred(rng: Generator, n: int, width: float) -> Pair:
+    """A smooth positive signal under a Gaussian blur of so many samples, without noise."""
+    grid = np.arange(n)
+    a = np.exp(-0.5 * (np.subtract.outer(grid, grid) / width) ** 2)
+    bumps = np.exp(-0.5 * (np.subtract.outer(grid, rng.uniform(0, n, 8)) / (n / 30)) ** 2)
+    return a, a @ bumps @ rng.uniform(0.2, 1, 8)
+
+
+def heavy_sum(rng: Generator, n: int, m: int, weight: float) -> Pair:
+    """A noisy convex mixture, whose weights a heavy first row makes sum to 1."""
+    a = rng.uniform(0, 1, (n, m))
+    b = a @ rng.dirichlet(np.ones(m)) + 1e-3 * rng.standard_normal(n)
+    a[0] = b[0] = weight
+    return a, b
+
+
+def doubly_stochastic(rng: Generator, side: int, weight: float) -> Pair:
+    """The nearest doubly stochastic matrix, with heavy rows for its sums."""
+    one, identity = np.ones((1, side)), np.eye(side)
+    sums = weight * np.vstack([np.kron(identity, one), np.kron(one, identity)])
+    near = rng.standard_normal(side * side) / side**0.5
+    return np.vstack([sums, np.eye(side * side)]), np.append(np.full(2 * side, weight), near)
+
+
+ILL_CONDITIONED: dict[str, Callable[[Generator], Pair]] = {
+    "1200 x 600, singular values to 1e-8": lambda rng: graded(rng, 1200, 600, 1e-8),
+    "1200 x 600, singular values to 1e-12": lambda rng: graded(rng, 1200, 600, 1e-12),
+    "blur 1000 x 1000, width 2": lambda rng: blurred(rng, 1000, 2),
+    "blur 1000 x 1000, width 5": lambda rng: blurred(rng, 1000, 5),
+    "1200 x 800, a row of 1e12": lambda rng: heavy_sum(rng, 1200, 800, 1e12),
+    "doubly stochastic 30 x 30, rows of 1e8": lambda rng: doubly_stochastic(rng, 30, 1e8),
+}
+
 GROUPS: dict[str, list[tuple[Family, int, int]]] = {
     "hull": [
         (centred, n, m) for n, m in [(100, 600), (300, 600), (600, 600), (1000, 600), (600, 1000)]
@@ -118,6 +159,13 @@ def draw(family: Family, n: int, m: int) -> Problem:
     name = f"{family.__name__} {n} x {m}"
     a, b = family(seeded(name), n, m)
     return Problem(name, np.asfortranarray(a), b.reshape(n, 1), hull=family is centred)
+
+
+def ill_conditioned() -> Iterator[Problem]:
+    for name, make in ILL_CONDITIONED.items():
+        a, b = make(seeded(name))
+        light = abs(a).max(axis=1) < 1e3
+        yield Problem(name, np.asfortranarray(a), b[:, None], light_rows=None if all(light) else light)
 
 
 def real(data: Path) -> Iterator[Problem]:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from statistics import geometric_mean
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -45,3 +46,9 @@ def heading(title: str, *columns: str) -> None:
     print(f"\n## {title}\n")
     row(*columns)
     row("---", *["---:"] * (len(columns) - 1))
+
+
+def summary(ratios: list[float], gap: int) -> None:
+    """Ends a table whose last column holds ratios, and has so many columns before that."""
+    row("geometric mean", *[""] * gap, geometric_mean(ratios))
+    row("least", *[""] * gap, min(ratios))

@@ -1,5 +1,6 @@
 #include "bridge.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -53,7 +54,7 @@ static void note_latest(watcher *w, int ends_phase) {
 static int32_t watch(const ctp_progress *now, void *data) {
   watcher *w = data;
   // The distance is NaN until the first estimate.
-  if (now->distance >= 0) {
+  if (!isnan(now->distance)) {
     int ends_phase = now->phase != w->latest.phase || now->target != w->latest.target;
     if (ends_phase || now->iterations != w->latest.iterations) note_latest(w, ends_phase);
     w->latest = *now;

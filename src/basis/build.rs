@@ -3,10 +3,12 @@
 use super::{Qr, Tableau};
 use crate::generators::{Generators, Source};
 use crate::threads::Halt;
-use crate::{Error, memory};
+use crate::{Error, blocked, memory};
 
 /// Up to this size, a basis is built by updates and the blocked kernels are left alone.
 pub(super) const SMALL_BASIS: usize = 32;
+/// Removing one column from the basis costs about as much as factoring this many afresh.
+const REMOVAL_COST: usize = 12;
 
 impl Tableau {
     /// Starts afresh, with no basis and no candidates.
@@ -19,29 +21,61 @@ impl Tableau {
         memory::resize(&mut self.rows.present, generators.count(), false)
     }
 
-    /// From the next factorization on, keeps Q.
-    pub fn make_orthogonal(&mut self, generators: &Generators<'_>) {
-        self.factorization.qr = Some(Qr::new(generators.rows()));
+    /// Empties the basis, and from now on keeps Q or does not.
+    pub fn set_orthogonal(&mut self, orthogonal: bool, generators: &Generators<'_>) {
+        self.factorization.qr = orthogonal.then(|| Qr::new(generators.rows()));
+        self.rows.size = 0;
+        self.dismiss_candidates();
     }
 
     /// Makes `columns` the basis, in their order, less those that depend on earlier ones.
     pub fn factor(&mut self, source: Source<'_>, columns: &[usize]) -> Result<(), Halt> {
-        self.rows.size = 0;
-        self.extend(source, columns)
+        // The factorization of the columns that lead both the old basis and the new one stands.
+        self.rows.size =
+            columns.iter().zip(self.basis()).take_while(|(new, old)| new == old).count();
+        self.extend(source, &columns[self.rows.size..])
+    }
+
+    /// Keeps of the basis only `kept`, which are in its order, and appends `columns`.
+    pub fn replace(
+        &mut self,
+        source: Source<'_>,
+        kept: &[usize],
+        columns: &[usize],
+    ) -> Result<(), Halt> {
+        self.dismiss_candidates();
+        let size = self.rows.size;
+        let first = kept.iter().zip(self.basis()).take_while(|(kept, old)| kept == old).count();
+        if REMOVAL_COST * (size - kept.len()) > size - first {
+            let mut all = memory::collect(kept.iter().copied())?;
+            memory::reserve(&mut all, kept.len() + columns.len())?;
+            all.extend_from_slice(columns);
+            return self.factor(source, &all);
+        }
+        let mut kept = kept.iter().rev().peekable();
+        for position in (first..size).rev() {
+            if kept.next_if_eq(&&self.rows.order[position]).is_none() {
+                source.context.poll()?;
+                self.remove(&source.context.team, position);
+                self.dismiss_candidates();
+            }
+        }
+        if columns.is_empty() { Ok(()) } else { self.extend(source, columns) }
     }
 
     /// Appends `columns` to the basis, less those that depend on earlier ones. No candidates stay.
     pub fn extend(&mut self, source: Source<'_>, columns: &[usize]) -> Result<(), Halt> {
         self.dismiss_candidates();
         self.append(source, columns)?;
-        let (factorization, rows) = (self.factorization.get_mut(), &mut self.rows);
-        if rows.order.len() <= SMALL_BASIS || !factorization.factor_candidates(source, rows)? {
+        if self.rows.order.len() <= SMALL_BASIS {
             return self.enter_singly(source);
         }
+        blocked::prepare_thread()?;
+        self.factorization.get_mut().factor_candidates(source, &mut self.rows)?;
         self.fit(source.generators)?;
         if let Some(lifts) = source.generators.lifts() {
             self.lift.iter_mut().zip(&self.rows.order).for_each(|(lift, &j)| *lift = lifts[j]);
-            self.rows.solve_transposed(&mut self.lift);
+            self.factorization.get().lift_coordinates(&self.rows, &mut self.lift);
         }
         Ok(())
     }
@@ -91,7 +125,7 @@ impl Tableau {
         let width = self.rows.order.len();
         self.rows.widen(generators.count())?;
         self.rows.deepen(generators.max_rank().min(width).min(SMALL_BASIS))?;
-        memory::reserve(&mut self.entering, width)?;
+        memory::reserve(&mut self.entering, 2 * width)?;
         memory::resize(&mut self.residual, width, 0.0)?;
         memory::resize(&mut self.clearance, width, 0.0)?;
         memory::resize(&mut self.lift, generators.lifts().map_or(0, |_| width), 0.0)

@@ -7,10 +7,9 @@ use std::ops::Range;
 use faer::reborrow::Reborrow;
 
 use super::build::SMALL_BASIS;
-use super::{Factorization, Rows};
+use super::{Factorization, Move, Rows};
 use crate::generators::{Gram, Source};
-use crate::kernels::Isa;
-use crate::threads::Halt;
+use crate::threads::{Halt, Team};
 use crate::{Error, blocked};
 
 /// The square of this pivot has about four correct digits.
@@ -57,8 +56,7 @@ impl Factorization for Cholesky {
         }
     }
 
-    fn factor_candidates(&mut self, source: Source<'_>, rows: &mut Rows) -> Result<bool, Halt> {
-        blocked::prepare_thread()?;
+    fn factor_candidates(&mut self, source: Source<'_>, rows: &mut Rows) -> Result<(), Halt> {
         // Each pass but the last removes a column, and a second one is seldom needed.
         loop {
             let (size, width) = (rows.size, rows.order.len());
@@ -72,7 +70,7 @@ impl Factorization for Cholesky {
             rows.order.retain(|&j| rows.present[j]);
             if rows.order.len() == width {
                 rows.size = width;
-                return Ok(true);
+                return Ok(());
             }
         }
     }
@@ -125,9 +123,18 @@ impl Factorization for Cholesky {
         tail / rows.diagonal(rows.size)
     }
 
-    fn coordinates(&self, rows: &Rows, _: &[f64], scores: &mut [f64]) {
+    fn lift_coordinates(&self, rows: &Rows, lifts: &mut [f64]) {
+        rows.solve_transposed(lifts);
+    }
+
+    fn subtract_move(&self, source: Source<'_>, rows: &Rows, change: Move<'_>, y: &mut [f64]) {
+        source.generators.combine(&source.context.team, rows.basis(), -1.0, change.step, y);
+        y[source.generators.dimension()..].iter_mut().for_each(|last| *last -= change.rise);
+    }
+
+    fn coordinates(&self, _: Source<'_>, rows: &Rows, _: &[f64], scores: &mut [f64]) {
         rows.solve_transposed(scores);
     }
 
-    fn rotate(&mut self, _: Isa, _: usize, _: f64, _: f64) {}
+    fn rotate(&mut self, _: &Team, _: usize, _: &[[f64; 2]]) {}
 }

@@ -13,13 +13,21 @@ mod update;
 #[cfg(test)]
 mod tests;
 
-use crate::Error;
 use crate::generators::{Columns, Gram, Source};
-use crate::kernels::Isa;
-use crate::threads::Halt;
+use crate::kernels::WideVector;
+use crate::threads::{Halt, Team};
+use crate::{Error, memory};
 use cholesky::Cholesky;
 use qr::Qr;
 use rows::Rows;
+
+/// The same move in two forms: M_B `step` = Q `coordinates`, with the lifted entry `rise`.
+#[derive(Clone, Copy)]
+struct Move<'a> {
+    step: &'a [f64],
+    coordinates: &'a [f64],
+    rise: f64,
+}
 
 /// A way to compute the rows of the tableau.
 trait Factorization {
@@ -29,9 +37,8 @@ trait Factorization {
     /// Gets ready to work on the columns that have a position.
     fn cover(&mut self, source: Source<'_>, rows: &Rows) -> Result<(), Halt>;
 
-    /// Takes all candidates into the basis at once, and dismisses those that depend on earlier
-    /// ones. Returns false if they have to go one at a time instead.
-    fn factor_candidates(&mut self, source: Source<'_>, rows: &mut Rows) -> Result<bool, Halt>;
+    /// Takes all candidates into the basis at once, and dismisses those that depend on earlier ones.
+    fn factor_candidates(&mut self, source: Source<'_>, rows: &mut Rows) -> Result<(), Halt>;
 
     /// Computes V = Q'M_N for the positions from `first` on.
     fn fill_candidates(
@@ -50,11 +57,17 @@ trait Factorization {
     /// q'e for that direction and the last axis e, given `tail` = M_j'(e - QQ'e).
     fn next_lift(&self, rows: &Rows, tail: f64) -> f64;
 
-    /// Turns `scores` = M_B'y into Q'y.
-    fn coordinates(&self, rows: &Rows, y: &[f64], scores: &mut [f64]);
+    /// Turns the basis's `lifts`, M_B'e, into Q'e.
+    fn lift_coordinates(&self, rows: &Rows, lifts: &mut [f64]);
 
-    /// Follows the rotation of rows `i - 1` and `i`.
-    fn rotate(&mut self, isa: Isa, i: usize, cos: f64, sin: f64);
+    /// Turns `scores` = M_B'y into Q'y.
+    fn coordinates(&self, source: Source<'_>, rows: &Rows, y: &[f64], scores: &mut [f64]);
+
+    /// Subtracts a move from `y`.
+    fn subtract_move(&self, source: Source<'_>, rows: &Rows, change: Move<'_>, y: &mut [f64]);
+
+    /// Follows the rotations, each a cosine and a sine, of the rows `first` and `first + 1`, and so on.
+    fn rotate(&mut self, team: &Team, first: usize, rotations: &[[f64; 2]]);
 }
 
 /// Both factorizations, so that their storage serves one target after another.
@@ -87,7 +100,7 @@ pub(crate) struct Tableau {
     lift: Vec<f64>,
     /// The squared distance of each candidate from the span of the basis; infinite once refused.
     clearance: Vec<f64>,
-    /// The column of V that is about to enter.
+    /// The column of V that is about to enter; scratch space otherwise.
     entering: Vec<f64>,
 }
 
@@ -98,6 +111,11 @@ impl Tableau {
 
     pub fn candidates(&self) -> &[usize] {
         self.rows.candidates()
+    }
+
+    /// The basis, and after it the column that has been proposed.
+    pub fn with_proposal(&self) -> &[usize] {
+        &self.rows.order[..=self.rows.size]
     }
 
     pub fn contains(&self, j: usize) -> bool {
@@ -124,8 +142,46 @@ impl Tableau {
         let basis = Columns::Listed(self.rows.basis());
         source.generators.price(&source.context.team, basis, y, head);
         let largest = self.rows.isa.largest_magnitude(head);
-        self.factorization.get().coordinates(&self.rows, y, head);
+        self.factorization.get().coordinates(source, &self.rows, y, head);
         largest
+    }
+
+    /// Takes up the errors of the equations y + Mx = t and M_B'y = 0, given the `misfit` of the
+    /// first, which has to vanish unless there is a Q. Returns the largest error of the second.
+    pub fn load_errors(
+        &mut self,
+        source: Source<'_>,
+        y: &WideVector,
+        misfit: &[f64],
+    ) -> Result<f64, Error> {
+        let (isa, head) = (self.rows.isa, &mut self.residual[..self.rows.size]);
+        source.generators.price_wide(
+            &source.context.team,
+            Columns::Listed(self.rows.basis()),
+            y,
+            head,
+        );
+        let largest = isa.largest_magnitude(head);
+        self.rows.solve_transposed(head);
+        if let Some(qr) = &self.factorization.qr {
+            memory::resize(&mut self.entering, head.len(), 0.0)?;
+            qr.coordinates(source, &self.rows, misfit, &mut self.entering);
+            isa.add_scaled(1.0, &self.entering, head);
+        }
+        Ok(largest)
+    }
+
+    /// Takes up a `step` that is known to reach the optimum on the basis.
+    pub fn load_step(&mut self, step: &[f64]) {
+        for (i, coordinate) in self.residual[..self.rows.size].iter_mut().enumerate() {
+            *coordinate = self.rows.isa.dot(&self.rows.row(i, i)[..step.len() - i], &step[i..]);
+        }
+    }
+
+    /// Subtracts from `y` the move that [`Self::step`] gave, for which e'x rises by `rise`.
+    pub fn subtract_move(&self, source: Source<'_>, step: &[f64], rise: f64, y: &mut [f64]) {
+        let change = Move { step, coordinates: &self.residual[..self.rows.size], rise };
+        self.factorization.get().subtract_move(source, &self.rows, change, y);
     }
 
     /// Takes up the scores M'y of a point that is optimal on the basis.
@@ -164,6 +220,15 @@ impl Tableau {
         step.clear();
         step.extend_from_slice(&self.residual[..self.rows.size]);
         self.rows.solve(step);
+    }
+
+    /// An estimate from above, by one step of inverse iteration. Pivots alone can miss it by far.
+    pub fn least_singular_value(&self) -> Result<f64, Error> {
+        let mut x = memory::collect((0..self.rows.size).map(|i| ((i * i) as f64).cos()))?;
+        self.rows.solve_transposed(&mut x);
+        let before = self.rows.isa.norm(&x);
+        self.rows.solve(&mut x);
+        Ok(if x.is_empty() { 1.0 } else { before / self.rows.isa.norm(&x) })
     }
 
     /// Records that the weights went this fraction of the step, and returns the fall in |y|^2.

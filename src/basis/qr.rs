@@ -1,27 +1,51 @@
 //! The tableau from the Q of M_B = Q R, for bases too ill-conditioned for inner products.
 
-use super::{Factorization, Rows};
+use faer::{MatMut, MatRef};
+
+use super::build::SMALL_BASIS;
+use super::{Factorization, Move, Rows};
+use crate::blocked::gram_schmidt::{self, Panel};
+use crate::blocked::{self, Update};
 use crate::generators::{Columns, Source};
-use crate::kernels::Isa;
-use crate::threads::Halt;
+use crate::memory::Buffer;
+use crate::threads::{Halt, Team};
 use crate::{Error, memory};
 
 /// Gram-Schmidt's pivots are good to rounding, rather than to its square root.
 const LEAST_PIVOT: f64 = 16.0 * f64::EPSILON;
+/// Columns taken at a time: enough for fast products, few enough to stay in the cache.
+const PANEL: usize = 48;
 
 pub(super) struct Qr {
     height: usize,
-    columns: Vec<f64>,
-    correction: Vec<f64>,
+    /// Q, and after it room for the columns being worked on.
+    columns: Buffer<f64>,
+    scratch: Vec<f64>,
 }
 
 impl Qr {
     pub fn new(height: usize) -> Self {
-        Self { height, columns: Vec::new(), correction: Vec::new() }
+        Self { height, columns: Buffer::default(), scratch: Vec::new() }
     }
 
     fn column(&self, i: usize) -> &[f64] {
         &self.columns[i * self.height..][..self.height]
+    }
+
+    /// The first `size` columns of Q, and after them the `listed` columns of M.
+    fn gather(
+        &mut self,
+        source: Source<'_>,
+        size: usize,
+        listed: &[usize],
+    ) -> Result<(&[f64], &mut [f64]), Error> {
+        let (height, isa) = (self.height, source.context.team.isa);
+        self.columns.grow((size + listed.len()) * height, size * height)?;
+        let (q, panel) = self.columns[..(size + listed.len()) * height].split_at_mut(size * height);
+        for (&j, column) in listed.iter().zip(panel.chunks_mut(height)) {
+            source.generators.gather(isa, j, 0, 1.0, column);
+        }
+        Ok((q, panel))
     }
 }
 
@@ -34,8 +58,27 @@ impl Factorization for Qr {
         Ok(())
     }
 
-    fn factor_candidates(&mut self, _: Source<'_>, _: &mut Rows) -> Result<bool, Halt> {
-        Ok(false)
+    fn factor_candidates(&mut self, source: Source<'_>, rows: &mut Rows) -> Result<(), Halt> {
+        let (height, width, mut panel) = (self.height, rows.order.len(), Panel::default());
+        rows.deepen(width.min(height))?;
+        rows.order[rows.size..].iter().for_each(|&j| rows.present[j] = false);
+        let mut next = rows.size;
+        while next < width && rows.size < height {
+            source.context.poll()?;
+            let (q, columns) =
+                self.gather(source, rows.size, &rows.order[next..width.min(next + PANEL)])?;
+            panel.factor(&source.context.team, q, columns, height, LEAST_PIVOT)?;
+            for (k, offset) in panel.kept.iter().enumerate() {
+                let j = rows.order[next + offset];
+                let entries = rows.entries[rows.size..].iter_mut().step_by(rows.stride);
+                entries.zip(panel.column(k)).for_each(|(entry, &value)| *entry = value);
+                (rows.order[rows.size], rows.present[j]) = (j, true);
+                rows.size += 1;
+            }
+            next += panel.used;
+        }
+        rows.order.truncate(rows.size);
+        Ok(())
     }
 
     fn fill_candidates(
@@ -44,44 +87,39 @@ impl Factorization for Qr {
         rows: &mut Rows,
         first: usize,
     ) -> Result<(), Halt> {
-        let (columns, width) = (Columns::Listed(&rows.order[first..]), rows.order.len());
-        for (i, row) in rows.entries.chunks_mut(rows.stride.max(1)).take(rows.size).enumerate() {
+        let (team, height, size, width) =
+            (&source.context.team, self.height, rows.size, rows.order.len());
+        if size <= SMALL_BASIS || !source.generators.is_plain() {
+            let columns = Columns::Listed(&rows.order[first..]);
+            for (i, row) in rows.entries.chunks_mut(rows.stride.max(1)).take(size).enumerate() {
+                source.context.poll()?;
+                source.generators.price(team, columns, self.column(i), &mut row[first..width]);
+            }
+            return Ok(());
+        }
+        blocked::prepare_thread()?;
+        for first in (first..width).step_by(4 * PANEL) {
             source.context.poll()?;
-            source.generators.price(
-                &source.context.team,
-                columns,
-                self.column(i),
-                &mut row[first..width],
+            let count = (4 * PANEL).min(width - first);
+            let (q, panel) = self.gather(source, size, &rows.order[first..first + count])?;
+            let (q, panel) = (
+                MatRef::from_row_major_slice(q, size, height),
+                MatRef::from_column_major_slice(panel, height, count),
             );
+            let v = rows.transposed(size).subrows_mut(first, count).transpose_mut();
+            blocked::multiply(team, v, Update::Set, q, panel);
         }
         Ok(())
     }
 
-    /// Splits M_j = Q v + pivot q by Gram-Schmidt, and stores q after the basis's columns.
+    /// Stores the new direction after the basis's columns.
     fn pivot(&mut self, source: Source<'_>, j: usize, v: &mut [f64]) -> Result<f64, Error> {
-        let (isa, size, height) = (source.context.team.isa, v.len(), self.height);
-        memory::resize(&mut self.columns, (size + 1) * height, 0.0)?;
-        memory::resize(&mut self.correction, size, 0.0)?;
-        let (basis, q) = self.columns.split_at_mut(size * height);
-        let column = |i: usize| &basis[i * height..][..height];
-        source.generators.gather(isa, j, 0, 1.0, q);
-        v.fill(0.0);
-        let mut length = 1.0;
-        // A pass that keeps 70% of the length leaves q orthogonal to rounding. If three do not, the
-        // column is dependent and the pivot is too small to be accepted.
-        for _ in 0..3 {
-            isa.dot_columns(column, None, q, &mut self.correction);
-            isa.add_columns(size, |i| (column(i), -self.correction[i]), None, q);
-            isa.add_scaled(1.0, &self.correction, v);
-            let before = std::mem::replace(&mut length, isa.norm(q));
-            if length > 0.7 * before {
-                break;
-            }
-        }
-        if length > 0.0 {
-            q.iter_mut().for_each(|entry| *entry /= length);
-        }
-        Ok(length)
+        let mut scratch = std::mem::take(&mut self.scratch);
+        memory::resize(&mut scratch, v.len(), 0.0)?;
+        let (basis, q) = self.gather(source, v.len(), &[j])?;
+        let pivot = gram_schmidt::orthogonalize(&source.context.team, basis, q, v, &mut scratch);
+        self.scratch = scratch;
+        Ok(pivot)
     }
 
     fn fill_next_row(&self, source: Source<'_>, rows: &mut Rows, _: &[f64]) {
@@ -92,15 +130,25 @@ impl Factorization for Qr {
     }
 
     fn next_lift(&self, rows: &Rows, _: f64) -> f64 {
-        self.column(rows.size).last().copied().unwrap_or(0.0)
+        self.column(rows.size)[self.height - 1]
     }
 
-    fn coordinates(&self, rows: &Rows, y: &[f64], scores: &mut [f64]) {
-        rows.isa.dot_columns(|i| self.column(i), None, y, scores);
+    fn lift_coordinates(&self, _: &Rows, lifts: &mut [f64]) {
+        lifts.iter_mut().enumerate().for_each(|(i, lift)| *lift = self.column(i)[self.height - 1]);
     }
 
-    fn rotate(&mut self, isa: Isa, i: usize, cos: f64, sin: f64) {
-        let (left, right) = self.columns[(i - 1) * self.height..].split_at_mut(self.height);
-        isa.rotate(cos, sin, left, &mut right[..self.height]);
+    fn coordinates(&self, source: Source<'_>, _: &Rows, y: &[f64], scores: &mut [f64]) {
+        gram_schmidt::dot_columns(&source.context.team, &self.columns, y, scores);
+    }
+
+    fn subtract_move(&self, source: Source<'_>, _: &Rows, change: Move<'_>, y: &mut [f64]) {
+        gram_schmidt::subtract_columns(&source.context.team, &self.columns, change.coordinates, y);
+    }
+
+    fn rotate(&mut self, team: &Team, first: usize, rotations: &[[f64; 2]]) {
+        let columns =
+            &mut self.columns[first * self.height..][..(rotations.len() + 1) * self.height];
+        let q = MatMut::from_column_major_slice_mut(columns, self.height, rotations.len() + 1);
+        blocked::rotate_columns(team, q, rotations);
     }
 }

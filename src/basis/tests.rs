@@ -38,7 +38,7 @@ fn assert_consistent(tableau: &Tableau, m: &DMatrix<f64>) {
 
 #[test]
 fn updates_keep_the_factorization() {
-    for (first, orthogonal) in [(5, false), (70, false), (20, true)] {
+    for (first, orthogonal) in [(5, false), (70, false), (20, true), (70, true)] {
         let (mut rng, cancelled) = (Rng::with_seed(3), AtomicBool::new(false));
         let a = DMatrix::from_fn(150, 120, |i, _| rng.f64() - 0.5 + (i % 2) as f64);
         let context = Context::new(Team::new(Some(1)), None, &cancelled);
@@ -50,9 +50,7 @@ fn updates_keep_the_factorization() {
         let source = Source { context: &context, generators: &generators, shared_gram: None };
         let mut tableau = Tableau::default();
         tableau.reset(&generators).unwrap();
-        if orthogonal {
-            tableau.make_orthogonal(&generators);
-        }
+        tableau.set_orthogonal(orthogonal, &generators);
         tableau.factor(source, &Vec::from_iter(0..first)).unwrap();
         for _ in 0..6 {
             tableau.retain_candidates(|j| j % 3 == 0).unwrap();
@@ -60,7 +58,7 @@ fn updates_keep_the_factorization() {
             tableau.admit(source, &rng.choose_multiple(absent, 20)).unwrap();
             for _ in 0..10 {
                 if rng.bool() && tableau.rows.size > 1 {
-                    tableau.remove(rng.usize(..tableau.rows.size));
+                    tableau.remove(&context.team, rng.usize(..tableau.rows.size));
                 } else {
                     tableau.propose(source, rng.usize(..tableau.candidates().len())).unwrap();
                     tableau.accept(source);

@@ -3,6 +3,7 @@
 use super::Tableau;
 use crate::Error;
 use crate::generators::Source;
+use crate::threads::Team;
 
 impl Tableau {
     /// Moves a candidate next to a basis that is not full, and returns its pivot: its distance from
@@ -60,7 +61,7 @@ impl Tableau {
     }
 
     /// Turns the basis's column at `position` into the first candidate.
-    pub fn remove(&mut self, position: usize) {
+    pub fn remove(&mut self, team: &Team, position: usize) {
         let (isa, stride, width) = (self.rows.isa, self.rows.stride, self.rows.order.len());
         let last = self.rows.size - 1;
         self.rows.order[position..=last].rotate_left(1);
@@ -71,6 +72,7 @@ impl Tableau {
             row[last] = moved;
         }
         // R now has one subdiagonal from `position` on, which Givens rotations clear.
+        self.entering.clear();
         for i in position + 1..=last {
             let (upper, lower) = self.rows.entries[(i - 1) * stride..].split_at_mut(stride);
             let (a, b) = (upper[i - 1], lower[i - 1]);
@@ -82,8 +84,9 @@ impl Tableau {
                     (*x, *y) = (cos * *x + sin * *y, cos * *y - sin * *x);
                 }
             }
-            self.factorization.get_mut().rotate(isa, i, cos, sin);
+            self.entering.extend([cos, sin]);
         }
+        self.factorization.get_mut().rotate(team, position, self.entering.as_chunks().0);
         // The last row's direction has left the span, so it returns to the candidates.
         let row = &self.rows.entries[last * stride..][last..width];
         for vector in [&mut self.residual, &mut self.lift] {

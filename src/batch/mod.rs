@@ -95,7 +95,7 @@ where
         if threads > 1 && count >= threads {
             let cancelled = context.cancelled;
             let helper = || drain(&Context::new(Team::new(Some(1)), None, cancelled));
-            let own = Context::new(Team::new(Some(1)), options.progress, cancelled);
+            let own = context.alone();
             context.team.alongside(&helper, || drain(&own), || _ = own.poll());
         } else {
             drain(context);

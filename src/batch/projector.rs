@@ -63,6 +63,7 @@ impl Projector {
             free: plan.free,
             tolerance,
             lenient: tolerance > DEFAULT_TOLERANCE,
+            provisional: false,
         };
         read_start(shape, &problem, start, &mut workspace.point)?;
         context.enter(index, shape.phase());

@@ -2,6 +2,8 @@
 //!
 //! The pieces depend on the sizes alone, so the bits do not depend on the number of threads.
 
+pub(crate) mod gram_schmidt;
+
 #[cfg(test)]
 mod tests;
 
@@ -69,12 +71,39 @@ fn band_count(height: usize, work: usize) -> usize {
     if work < 200_000 { 1 } else { (height / 200).next_power_of_two().max(2) }
 }
 
-/// What [`products`] does to its result.
+/// What a product does to its result.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Update {
     Set,
     Add,
     Subtract,
+}
+
+impl Update {
+    fn for_faer<T: Real>(self) -> (Accum, T) {
+        let mode = if self == Self::Set { Accum::Replace } else { Accum::Add };
+        (mode, T::rounded(if self == Self::Subtract { -1.0 } else { 1.0 }))
+    }
+}
+
+/// Updates `sum` by `left * right`.
+pub(crate) fn multiply(
+    team: &Team,
+    sum: MatMut<'_, f64>,
+    update: Update,
+    left: MatRef<'_, f64>,
+    right: MatRef<'_, f64>,
+) {
+    let (height, work) = (sum.nrows(), sum.nrows() * sum.ncols() * left.ncols());
+    let (count, (mode, sign)) = (band_count(height, work), update.for_faer());
+    team.for_each(
+        work / SPEEDUP,
+        bands(sum, count, move |k| height * k / count),
+        |(first, band)| {
+            let left = left.subrows(first, band.nrows());
+            matmul(band, mode, left, right, sign, Par::Seq);
+        },
+    );
 }
 
 /// Updates `sum`, which has c columns, by F F[..c]' on and below the diagonal.
@@ -89,8 +118,7 @@ pub(crate) fn products<T: Real>(team: &Team, sum: MatMut<'_, T>, update: Update,
         share if share < corner => (2 * share).isqrt(),
         share => (share + corner) / width,
     };
-    let sign = T::rounded(if update == Update::Subtract { -1.0 } else { 1.0 });
-    let mode = if update == Update::Set { Accum::Replace } else { Accum::Add };
+    let (mode, sign) = update.for_faer();
     team.for_each(work / SPEEDUP, bands(sum, count, end), |(first, band)| {
         let own = f.subrows(first, band.nrows());
         let left = first.min(width);
@@ -103,6 +131,20 @@ pub(crate) fn products<T: Real>(team: &Team, sum: MatMut<'_, T>, update: Update,
         let top_t = top.transpose();
         triangular::matmul(triangle, lower, mode, top, any, top_t, any, sign, Par::Seq);
         matmul(below, mode, bottom, top_t, sign, Par::Seq);
+    });
+}
+
+/// Rotates the first two columns, then the second and the third, and so on.
+pub(crate) fn rotate_columns(team: &Team, matrix: MatMut<'_, f64>, rotations: &[[f64; 2]]) {
+    let (isa, height, stretch) = (team.isa, matrix.nrows(), team.stretch(matrix.nrows()));
+    let stretches = bands(matrix, height.div_ceil(stretch), move |k| k * stretch);
+    team.for_each(2 * height * rotations.len(), stretches, |(_, band)| {
+        let mut columns = band.col_iter_mut().filter_map(|column| column.try_as_col_major_mut());
+        let Some(mut left) = columns.next().map(|column| column.as_slice_mut()) else { return };
+        for (right, &[cos, sin]) in columns.map(|column| column.as_slice_mut()).zip(rotations) {
+            isa.rotate(cos, sin, left, right);
+            left = right;
+        }
     });
 }
 

@@ -1,11 +1,17 @@
 //! The one test that earns [`Status::Optimal`](crate::Status::Optimal).
 //!
 //! x is optimal when its residual r = t - Mx has M_j . r <= 0 for every column, with equality where
-//! x_j is nonzero or free. The engine supplies a witness y, its best estimate of r. As columns have
-//! unit length, M_j . r <= M_j . y + |r - y|; both terms come from the caller's data, so nothing
-//! that the engine did has to be trusted.
+//! x_j is nonzero or free. The engine supplies a witness y, its best estimate of r. If r - y is
+//! rounding and the scores M_j . y are rounding beside y itself, then x is the exact answer for data
+//! that differ from the caller's by rounding. Both come from the caller's data, so nothing that the
+//! engine did has to be trusted. docs/accuracy.md derives the bounds.
 
-use crate::generators::Columns;
+mod gauge;
+mod witness;
+
+pub(crate) use gauge::Gauge;
+pub(crate) use witness::Witness;
+
 use crate::problem::{Point, Problem};
 use crate::{Error, memory};
 
@@ -14,51 +20,6 @@ pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-13;
 /// Large weights that cancel make S, and so the rounding, far larger than the data. Past this
 /// share of the data's own size, the answer is too uncertain to certify.
 const LARGEST_DOUBT: f64 = 1e-8;
-
-/// A vector y and its scores M'y over all columns. Only [`Self::price`] writes the scores.
-#[derive(Default)]
-pub(crate) struct Witness {
-    y: Vec<f64>,
-    scores: Vec<f64>,
-    priced: bool,
-}
-
-impl Witness {
-    pub fn reset(&mut self, problem: &Problem<'_>) -> Result<(), Error> {
-        self.priced = false;
-        memory::resize(&mut self.y, problem.generators().rows(), 0.0)?;
-        memory::resize(&mut self.scores, problem.generators().count(), 0.0)
-    }
-
-    pub fn y(&self) -> &[f64] {
-        &self.y
-    }
-
-    pub fn y_mut(&mut self) -> &mut [f64] {
-        self.priced = false;
-        &mut self.y
-    }
-
-    pub fn is_zero(&self) -> bool {
-        self.y.iter().all(|&entry| entry == 0.0)
-    }
-
-    /// The scores as of the last [`Self::price`].
-    pub fn scores(&self) -> &[f64] {
-        &self.scores
-    }
-
-    pub fn price(&mut self, problem: &Problem<'_>) {
-        if std::mem::replace(&mut self.priced, true) {
-            return;
-        }
-        if self.is_zero() {
-            self.scores.fill(0.0);
-        } else {
-            problem.generators().price(problem.team(), Columns::All, &self.y, &mut self.scores);
-        }
-    }
-}
 
 pub(crate) struct Certificate {
     /// |t - Mx|
@@ -76,29 +37,72 @@ impl Certificate {
         witness: &mut Witness,
         scratch: &mut Vec<f64>,
     ) -> Result<Self, Error> {
-        let (isa, target) = (problem.team().isa, problem.target);
-        witness.price(problem);
-        memory::resize(scratch, witness.y.len(), 0.0)?;
-        problem.residual(point, scratch);
-        let r = &mut scratch[..target.entries.len()];
-        let distance = isa.norm(r);
-        isa.add_scaled(-1.0, &witness.y, r);
-        let mut breach = isa.norm(r) + worst_score(problem, point, &witness.scores);
-        let mut size = target.length;
-        if let Some(lifts) = problem.generators().lifts() {
-            breach += (point.level(lifts) / target.level - 1.0).abs() * point.mass();
-            // The longest point.
-            size += target.level / lifts.iter().fold(1.0, |least, &lift| lift.min(least));
+        let (isa, n) = (problem.team().isa, problem.target.entries.len());
+        if problem.has_light_rows() && !witness.is_wide() {
+            // Rounding in the heavy rows' terms could hide the rest of a score.
+            witness.wide_mut()?;
         }
-        let scale = problem.scale(point);
-        let violation = if breach == 0.0 { 0.0 } else { breach / scale };
-        let tolerance = problem.tolerance;
+        witness.price(problem);
+        memory::resize(scratch, witness.y().len(), 0.0)?;
+        problem.residual(point, scratch);
+        let (r, scale) = (&mut scratch[..n], problem.scale(point));
+        let (distance, gauge) = (isa.norm(r), Gauge::new(problem, point, scale)?);
+        let (tolerance, row_tolerance) =
+            (problem.tolerance, problem.tolerance.max(DEFAULT_TOLERANCE));
+        let (level_error, size) = level_error_and_size(problem, point);
         // Every comparison is false for NaN.
-        let holds = point.entries().all(|(j, weight)| weight >= 0.0 || problem.is_free(j))
-            && violation <= tolerance
-            && breach + f64::EPSILON * scale <= tolerance.max(LARGEST_DOUBT) * size;
-        Ok(Self { distance, violation, holds })
+        let passes = |breach: f64| {
+            breach <= tolerance * scale
+                && breach + f64::EPSILON * scale <= tolerance.max(LARGEST_DOUBT) * size
+        };
+        // A residual that is itself rounding needs no witness: no point is nearer than 0.
+        let reached = passes(distance + level_error) && gauge.rows_admit(r, row_tolerance);
+
+        isa.add_scaled(-1.0, witness.y(), r);
+        let score = worst_score(problem, point, witness.scores());
+        let mut breach = isa.norm(r) + score + level_error;
+        let witnessed = passes(breach)
+            && gauge.rows_admit(r, row_tolerance)
+            && score
+                <= allowed_score(problem, isa.norm(witness.y()), scale)
+                    + dependent_score(problem, witness);
+        if reached && !witnessed {
+            breach = distance + level_error;
+        }
+        let violation = if breach == 0.0 { 0.0 } else { breach / scale };
+        Ok(Self {
+            distance,
+            violation,
+            holds: problem.is_feasible(point) && (witnessed || reached),
+        })
     }
+}
+
+/// The largest score that is certified beside a witness of this `length`, at a point of this `scale`.
+/// The second term is the rounding of a residual in twice double precision.
+pub(crate) fn allowed_score(problem: &Problem<'_>, length: f64, scale: f64) -> f64 {
+    problem.tolerance.max(DEFAULT_TOLERANCE) * problem.target.lightness * length
+        + 2.0 * f64::EPSILON.powi(2) * scale
+}
+
+/// The score that a column can have by the rounding of its entries alone, if that is an excuse.
+fn dependent_score(problem: &Problem<'_>, witness: &Witness) -> f64 {
+    let rows = problem.generators().row_weights().filter(|_| witness.rest_are_dependent);
+    rows.map_or(0.0, |rows| {
+        let squares = rows.weights.iter().zip(witness.y()).map(|(weight, y)| (weight * y).powi(2));
+        DEFAULT_TOLERANCE * squares.sum::<f64>().sqrt()
+    })
+}
+
+/// How far z moves when a hull's heaviest weight makes up their sum, and the size of the data: |t|,
+/// and a hull's longest point.
+fn level_error_and_size(problem: &Problem<'_>, point: &Point) -> (f64, f64) {
+    let (target, Some(lifts)) = (problem.target, problem.generators().lifts()) else {
+        return (0.0, problem.target.length);
+    };
+    let heaviest = point.heaviest(lifts).map_or(0.0, |k| lifts[point.support[k]]);
+    let longest = target.level / lifts.iter().fold(1.0, |least, &lift| lift.min(least));
+    (problem.shortfall(point).abs() / heaviest, target.length + longest)
 }
 
 /// The largest M_j . y, taken in absolute value where it has to vanish.
@@ -111,7 +115,7 @@ fn worst_score(problem: &Problem<'_>, point: &Point, scores: &[f64]) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use nalgebra::DMatrix;
+    use nalgebra::{DMatrix, dmatrix};
 
     use super::*;
     use crate::Options;
@@ -120,29 +124,24 @@ mod tests {
     use crate::problem::Target;
     use crate::threads::with_context;
 
-    /// Whether weights on the unit vectors of the plane are certified, by their own residual or by
-    /// a `forged` witness.
-    fn holds(
-        b: [f64; 2],
-        entries: &[(usize, f64)],
+    /// Whether the weights `u` are certified, by their own residual or by a `forged` witness.
+    fn holds_on(
+        a: &DMatrix<f64>,
+        b: &[f64],
+        u: &[f64],
         free: &[bool],
-        forged: Option<[f64; 2]>,
+        forged: Option<&[f64]>,
     ) -> bool {
         with_context(&Options::default(), |context| {
-            let a = DMatrix::identity(2, 2);
-            let generators = Generators::cone(&context.team, (&a).into()).unwrap();
-            let (mut target, mut point, mut witness) =
-                (Target::default(), Point::default(), Witness::default());
-            target.set(&context.team, &generators, &b).unwrap();
+            let generators = Generators::cone(&context.team, a.into()).unwrap();
+            let (mut target, mut point, mut witness) = <(Target, Point, Witness)>::default();
+            target.set(&context.team, &generators, b).unwrap();
             let source = Source { context, generators: &generators, shared_gram: None };
-            let problem = Problem {
-                source,
-                target: &target,
-                free,
-                tolerance: DEFAULT_TOLERANCE,
-                lenient: false,
-            };
-            point.assign(entries.iter().copied()).unwrap();
+            let problem = Problem { free, ..Problem::new(source, &target, DEFAULT_TOLERANCE) };
+            point
+                .assign((0..u.len()).map(|j| (j, generators.engine_weight(j, u[j], target.unit))))
+                .unwrap();
+            point.retain(|_, x| x != 0.0);
             witness.reset(&problem).unwrap();
             problem.residual(&point, witness.y_mut());
             forged.inspect(|y| witness.y_mut().copy_from_slice(y));
@@ -152,13 +151,30 @@ mod tests {
 
     #[test]
     fn only_the_optimum_is_certified() {
-        assert!(holds([1.0, -1.0], &[(0, 1.0)], &[], None));
-        assert!(holds([1.0, -1.0], &[(0, 1.0), (1, -1.0)], &[false, true], None));
-        assert!(!holds([1.0, 1e-11], &[(0, 1.0)], &[], None), "a missing column");
-        assert!(!holds([1.0, -1.0], &[(0, 1.0 + 1e-11)], &[], None), "a weight too large");
-        assert!(!holds([1.0, -1.0], &[(0, 1.0), (1, -1.0)], &[], None), "a negative weight");
-        assert!(!holds([1.0, -1.0], &[(0, 1.0)], &[false, true], None), "an unused free column");
-        assert!(!holds([1.0, -1.0], &[(0, f64::NAN)], &[], None));
-        assert!(!holds([1.0, 1.0], &[(0, 1.0)], &[], Some([0.0, -1.0])), "a false witness");
+        let plane = DMatrix::identity(2, 2);
+        let holds = |b: [f64; 2], u: [f64; 2], free: &[bool]| holds_on(&plane, &b, &u, free, None);
+        assert!(holds([1.0, -1.0], [1.0, 0.0], &[]));
+        assert!(holds([1.0, -1.0], [1.0, -1.0], &[false, true]));
+        assert!(!holds([1.0, 1e-11], [1.0, 0.0], &[]), "a missing column");
+        assert!(!holds([1.0, -1.0], [1.0 + 1e-11, 0.0], &[]), "a weight too large");
+        assert!(!holds([1.0, -1.0], [1.0, -1.0], &[]), "a negative weight");
+        assert!(!holds([1.0, -1.0], [1.0, 0.0], &[false, true]), "an unused free column");
+        assert!(!holds([1.0, -1.0], [f64::NAN, 0.0], &[]));
+        let forged = holds_on(&plane, &[1.0, 1.0], &[1.0, 0.0], &[], Some(&[0.0, -1.0]));
+        assert!(!forged, "a false witness");
+    }
+
+    #[test]
+    fn heavy_rows_hide_no_wrong_answer() {
+        // Tilting the axes mixes the heavy rows with the light one, so that no row looks light.
+        let tilt = dmatrix![0.6, 0.0, 0.8; 0.0, 1.0, 0.0; -0.8, 0.0, 0.6];
+        for (w, tilted) in [(1e8, false), (1e8, true), (1e12, false), (1e15, false)] {
+            let axes = if tilted { tilt.clone() } else { DMatrix::identity(3, 3) };
+            let (a, b) = (&axes * dmatrix![w, w, w; 0.0, w, -w; 1.0, 0.0, 0.0], axes.column(0) * w);
+            assert!(holds_on(&a, b.as_slice(), &[0.0, 0.5, 0.5], &[], None));
+            for forged in [None, Some(&[0.0; 3][..])] {
+                assert!(!holds_on(&a, b.as_slice(), &[1.0, 0.0, 0.0], &[], forged), "{w:e}");
+            }
+        }
     }
 }

@@ -129,7 +129,8 @@ fn quota(face: &Face<'_>) -> usize {
         Some(_) => count <= 256,
         None => count <= 64 && generators.column_cost() <= 256,
     };
-    if products_are_cheap {
+    // With Q, a pivot reads the basis three times, so the best column of all is worth a fourth pass.
+    if products_are_cheap || (face.tableau().is_orthogonal() && count <= 4 * size) {
         return count;
     }
     // Up to these, the candidates' inner products cost less than one pass.

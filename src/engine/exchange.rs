@@ -6,7 +6,6 @@
 use super::violations::count_above;
 use super::{Candidates, Face, Router, interior};
 use crate::certificate::Witness;
-use crate::memory;
 use crate::problem::Point;
 use crate::threads::Halt;
 
@@ -52,6 +51,7 @@ impl Turn {
     }
 }
 
+/// Exchanges from the present basis.
 pub(super) fn guess(
     face: &mut Face<'_>,
     witness: &mut Witness,
@@ -59,19 +59,22 @@ pub(super) fn guess(
     router: &mut Router,
 ) -> Result<(), Halt> {
     let (problem, rows) = (face.problem(), face.problem().generators().rows());
-    let mut guess = Point::default();
-    guess.assign(face.point().entries())?;
+    let mut guess = face.point().filtered(|_, _| true)?;
     face.tableau_mut().dismiss_candidates();
     let (mut last, mut adding) = (None, true);
     for _ in 0..MAX_TURNS {
-        let (floor, size) = (NEGLIGIBLE * problem.scale(&guess), guess.support.len());
+        let (least_weight, least_score) = floors(face, &guess, witness);
         let below = |bound: f64| {
             guess.entries().filter(|&(j, x)| x <= bound && !problem.is_free(j)).count()
         };
-        let violated = if adding { count_above(&problem, witness.scores(), floor).0 } else { 0 };
-        let kept = size - below(floor);
-        let turn =
-            Turn { kept, errors: violated + size - kept, overshot: 4 * below(-floor) > size };
+        let violated =
+            if adding { count_above(&problem, witness.scores(), least_score).0 } else { 0 };
+        let (size, kept) = (guess.support.len(), guess.support.len() - below(least_weight));
+        let turn = Turn {
+            kept,
+            errors: violated + size - kept,
+            overshot: 4 * below(-least_weight) > size,
+        };
         if let Some(last) = last.replace(turn) {
             // Pivots settle one error in twenty columns more cheaply than another turn.
             if 20 * turn.errors <= kept {
@@ -85,42 +88,29 @@ pub(super) fn guess(
             }
         }
         let quota = turn.quota(size, violated, rows, problem.generators().count());
-        candidates.choose(face, witness.scores(), if adding { quota } else { 0 }, floor)?;
-        replace_columns(face, &mut guess, candidates.chosen(), floor, size - kept)?;
+        candidates.choose(face, witness.scores(), if adding { quota } else { 0 }, least_score)?;
+        guess.retain(|j, x| x > least_weight || problem.is_free(j));
+        // A sample shows whether so many columns can be independent, before their products are paid for.
+        let (sample, rest) =
+            candidates.chosen().split_at(candidates.chosen().len().min(GROWTH * kept));
+        face.tableau_mut().replace(problem.source, &guess.support, sample)?;
+        if !rest.is_empty() && face.tableau().basis().len() == kept + sample.len() {
+            face.tableau_mut().extend(problem.source, rest)?;
+        }
         face.solve_on_basis(&mut guess, witness)?;
         if adding {
-            problem.residual(&guess, witness.y_mut());
-            witness.price(&problem);
+            face.price_guess(&guess, witness);
         }
     }
     face.adopt(guess, witness)
 }
 
-/// Takes the `dropped` columns with weights up to `floor` out of the tableau's basis, and puts
-/// the chosen ones in.
-fn replace_columns(
-    face: &mut Face<'_>,
-    guess: &mut Point,
-    chosen: &[usize],
-    floor: f64,
-    dropped: usize,
-) -> Result<(), Halt> {
+/// The least weight and the least score that a turn acts on.
+fn floors(face: &Face<'_>, guess: &Point, witness: &Witness) -> (f64, f64) {
     let problem = face.problem();
-    let keeps = |j: usize, weight: f64| weight > floor || problem.is_free(j);
-    // Past about one column in twelve, factoring afresh is cheaper than removing each.
-    if 12 * dropped > guess.support.len() {
-        guess.retain(keeps);
-        let size = guess.support.len() + chosen.len();
-        memory::reserve(&mut guess.support, size)?;
-        guess.support.extend_from_slice(chosen);
-        return face.tableau_mut().factor(problem.source, &guess.support);
+    if face.tableau().is_orthogonal() {
+        let length = problem.team().isa.norm(witness.y());
+        return (0.0, NEGLIGIBLE * problem.target.lightness * length);
     }
-    for position in (0..guess.support.len()).rev() {
-        if !keeps(guess.support[position], guess.weights[position]) {
-            problem.context().poll()?;
-            face.tableau_mut().remove(position);
-            face.tableau_mut().dismiss_candidates();
-        }
-    }
-    face.tableau_mut().extend(problem.source, chosen)
+    (NEGLIGIBLE * problem.scale(guess), NEGLIGIBLE * problem.scale(guess))
 }

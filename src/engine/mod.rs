@@ -7,12 +7,13 @@
 //! *candidates*. When the rounds show that many pivots lie ahead, a *guess* at the whole basis
 //! replaces them.
 
+mod all_columns;
 mod candidates;
 mod exchange;
 mod face;
 mod interior;
+mod remedy;
 mod route;
-mod stalls;
 mod violations;
 
 pub(crate) use face::Tally;
@@ -24,8 +25,8 @@ use crate::problem::{Point, Problem};
 use crate::threads::Halt;
 use candidates::Candidates;
 use face::{Face, Round};
+use remedy::{Remedy, Stalls};
 use route::{Guess, Router};
-use stalls::Stalls;
 use violations::Violations;
 
 /// The rounding of an inner product of unit vectors, as observed with vector kernels.
@@ -54,7 +55,7 @@ impl Workspace {
         let Self { point, witness, scratch, tableau, candidates } = self;
         witness.reset(&problem)?;
         let outcome = Face::start(problem, point, tableau, scratch, tally, witness)
-            .and_then(|mut face| minimise(&mut face, witness, candidates));
+            .and_then(|face| minimise(face, witness, candidates));
         point.retain(|_, weight| weight != 0.0);
         if matches!(outcome, Err(Halt::Interrupted | Halt::IterationLimit)) {
             problem.residual(point, witness.y_mut());
@@ -64,44 +65,62 @@ impl Workspace {
 }
 
 /// The main loop. Every round adds a column, which the tally bounds, or takes a step that happens
-/// at most once: a guess, or the switch to an orthogonal factorization.
+/// a bounded number of times: a guess, or a remedy.
 fn minimise(
-    face: &mut Face<'_>,
+    mut face: Face<'_>,
     witness: &mut Witness,
     candidates: &mut Candidates,
 ) -> Result<(), Halt> {
     let (mut router, mut round, mut stalls) = <(Router, Round, Stalls)>::default();
     loop {
+        // 1. Find the optimum on the basis, and the columns that would improve on it.
         let accurate = face.refine(witness)?;
-        let violations = Violations::find(face, witness);
+        let violations = Violations::find(&face, witness);
         face.report(violations.largest)?;
-        let mut stuck = stalls.record(face.distance(), violations.largest) || !accurate;
-        if violations.count == 0 && accurate {
-            return Ok(());
-        }
-        if let Some(guess) = router.choose(face, &violations, &round) {
-            match guess {
-                Guess::Exchange => exchange::guess(face, witness, candidates, &mut router)?,
-                Guess::Interior => _ = interior::guess(face, witness, face.size())?,
-            }
-            (round, stalls) = Default::default();
-            continue;
-        }
-        // With Q there is nothing better to turn to, so only a stall stops the pivoting.
-        let orthogonal = face.tableau().is_orthogonal();
-        if !stuck || (orthogonal && !stalls.exhausted()) {
-            candidates.admit(face, witness, &violations, &round)?;
-            round =
-                face.pivot(violations.noise, violations.tolerated, router.pivot_budget(face))?;
-            if round.additions > 0 {
+        let stalled = stalls.record(face.distance(), violations.largest);
+        let mut stuck =
+            !accurate || (violations.count > 0 && (stalled || stalls.is_dithering(&round)));
+
+        // 2. Bring them in: all at once by a guess, or one at a time.
+        if violations.count > 0 || stuck {
+            if let Some(guess) = router.choose(&face, &violations, &round) {
+                match guess {
+                    Guess::Exchange => {
+                        exchange::guess(&mut face, witness, candidates, &mut router)?
+                    }
+                    Guess::AllColumns => all_columns::guess(&mut face, witness)?,
+                    Guess::Interior => {
+                        let size = face.size();
+                        interior::guess(&mut face, witness, size)?;
+                    }
+                }
+                (round, stalls) = Default::default();
                 continue;
             }
-            stuck = round.unresolved;
+            // With Q there is nothing better to turn to, so only a stall stops the pivots.
+            if !stuck || (face.tableau().is_orthogonal() && !stalled) {
+                candidates.admit(&mut face, witness, &violations, &round)?;
+                round =
+                    face.pivot(violations.noise, violations.tolerated, router.pivot_budget(&face))?;
+                if round.additions > 0 {
+                    continue;
+                }
+                stuck = round.unresolved;
+            }
         }
-        if !stuck || orthogonal {
-            return Ok(());
+
+        // 3. No column can enter. Stop, unless rounding is to blame and there is a remedy.
+        match Remedy::choose(&face, stuck, violations.certifiable) {
+            Some(Remedy::Precision) => face.make_precise(),
+            Some(Remedy::Orthogonality) => {
+                face.refactor(true, witness)?;
+                router.allow_another_exchange();
+            }
+            None => {
+                witness.rest_are_dependent = accurate && !stalled && round.unresolved;
+                return face.tidy(witness.scores(), violations.noise);
+            }
         }
-        face.make_orthogonal(witness)?;
-        stalls = Stalls::default();
+        (round, stalls) = Default::default();
     }
 }

@@ -1,8 +1,11 @@
 //! Finding the columns whose scores break the optimality conditions.
 
 use super::{Face, ROUNDING};
-use crate::certificate::Witness;
+use crate::certificate::{Witness, allowed_score};
 use crate::problem::Problem;
+
+/// The error of an entry of the residual in twice double precision, beside S.
+const WIDE_RESIDUAL: f64 = 0.1 * f64::EPSILON * f64::EPSILON;
 
 pub(super) struct Violations {
     pub count: usize,
@@ -11,6 +14,8 @@ pub(super) struct Violations {
     pub noise: f64,
     /// Scores up to this are within the caller's tolerance.
     pub tolerated: f64,
+    /// Whether the scores, on the basis and off it, are small enough for the certificate.
+    pub certifiable: bool,
 }
 
 impl Violations {
@@ -22,12 +27,27 @@ impl Violations {
         // The basis's scores should be zero, so they show how large the rounding is.
         let observed = face.point().support.iter().fold(0.0, |top, &j| scores[j].abs().max(top));
         let length = problem.team().isa.norm(witness.y());
-        let noise = (ROUNDING * length).max(1.5 * observed);
-        let size = length.min(problem.target.length + problem.target.level);
+        let scale = problem.scale(face.point());
+        let rounding = match (witness.is_wide(), face.is_precise()) {
+            (true, _) => wide_rounding(&problem, length, scale),
+            (false, true) => (ROUNDING * length).max(WIDE_RESIDUAL * scale),
+            (false, false) => ROUNDING * length,
+        };
+        let noise = rounding.max(1.5 * observed);
+        let size =
+            length.min(problem.target.length + problem.target.level) * problem.target.lightness;
         let tolerated = if problem.lenient { 0.5 * problem.tolerance * size } else { 0.0 };
         let (count, largest) = count_above(&problem, scores, noise.max(tolerated));
-        Self { count, largest, noise, tolerated }
+        let small = largest.max(observed) <= 0.75 * allowed_score(&problem, length, scale);
+        let certifiable = small && (face.is_precise() || !problem.has_light_rows());
+        Self { count, largest, noise, tolerated, certifiable }
     }
+}
+
+/// The rounding of a score in twice double precision, or as much of it as can matter: heavy rows
+/// that disagree leave the light ones a share of w^2 in it, where w is their weight.
+pub(super) fn wide_rounding(problem: &Problem<'_>, length: f64, scale: f64) -> f64 {
+    ROUNDING * problem.target.lightness.powi(2).max(f64::EPSILON) * length + WIDE_RESIDUAL * scale
 }
 
 /// How many columns violate by more than `floor`, and the largest violation.

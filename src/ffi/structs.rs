@@ -76,7 +76,8 @@ impl ctp_options {
                 CTP_METHOD_TWO_PHASE => Method::TwoPhase,
                 _ => return Err(CTP_ERROR_METHOD.into()),
             },
-            tolerance: (self.tolerance != 0.0).then_some(self.tolerance),
+            // By its bits, as the caller's floating-point settings are still in force.
+            tolerance: (self.tolerance.to_bits() << 1 != 0).then_some(self.tolerance),
             max_iterations: (self.max_iterations != 0).then_some(self.max_iterations),
             threads: (self.threads != 0).then_some(self.threads),
             // SAFETY: the caller vouches for these entries.

@@ -32,7 +32,7 @@ impl<'a> Generators<'a> {
             let length = cone.careful_length(j);
             *scale = if length > 0.0 { length.recip() } else { 0.0 };
         }
-        Ok(Self { scales, ..cone })
+        Self { scales, ..cone }.with_row_weights(team)
     }
 
     /// The points of the hull co(A).
@@ -40,7 +40,7 @@ impl<'a> Generators<'a> {
         if matrix.columns() == 0 {
             return Err(Error::EmptyHull);
         }
-        Self::hull_about(team, matrix, nearest_corner(team.isa, matrix)?)
+        Self::hull_about(team, matrix, nearest_corner(team.isa, matrix)?)?.with_row_weights(team)
     }
 
     /// A hull of at least one point, measured from the given centre or from the origin.
@@ -93,8 +93,20 @@ impl<'a> Generators<'a> {
         Ok(Self { prescales: prescales.transpose()?, scales, lifts: Some(lifts), ..bare })
     }
 
+    fn with_row_weights(self, team: &Team) -> Result<Self, Error> {
+        Ok(Self { row_weights: self.weigh_rows(team.isa)?, ..self })
+    }
+
     fn unmeasured(matrix: Matrix<'a>, centre: Option<Vec<f64>>) -> Self {
-        Self { matrix, centre, prescales: None, scales: Vec::new(), lifts: None, height: 0.0 }
+        Self {
+            matrix,
+            centre,
+            prescales: None,
+            scales: Vec::new(),
+            lifts: None,
+            height: 0.0,
+            row_weights: None,
+        }
     }
 
     /// |a_j - c|^2 for every column, at full speed: it may overflow, underflow or be NaN.
@@ -123,7 +135,7 @@ impl<'a> Generators<'a> {
             .map_or(Ok(()), |row| Err(Error::NonFiniteMatrix { row, column }))
     }
 
-    fn largest_entry(&self, j: usize) -> f64 {
+    pub(super) fn largest_entry(&self, j: usize) -> f64 {
         let mut largest = 0.0;
         self.for_each_entry(j, |_, value| largest = value.abs().max(largest));
         largest

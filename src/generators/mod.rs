@@ -8,8 +8,11 @@ mod centre;
 mod gram;
 mod measure;
 mod products;
+mod rows;
+mod wide;
 
 pub(crate) use gram::Gram;
+pub(crate) use rows::{LIGHT, LIGHTEST, RowWeights};
 
 use crate::threads::Context;
 use crate::{Error, Matrix, memory};
@@ -27,6 +30,8 @@ pub(crate) struct Generators<'a> {
     lifts: Option<Vec<f64>>,
     /// s, in the caller's units times the hull's one prescale.
     height: f64,
+    /// Absent when no row is light or zero.
+    row_weights: Option<RowWeights>,
 }
 
 /// Where a solve gets its numbers.
@@ -88,6 +93,23 @@ impl<'a> Generators<'a> {
         self.centre.as_deref()
     }
 
+    pub fn row_weights(&self) -> Option<&RowWeights> {
+        self.row_weights.as_ref()
+    }
+
+    /// Equal columns have the same fingerprint, and its high bits are well mixed.
+    pub fn fingerprint(&self, j: usize) -> u64 {
+        self.scales[j].to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    }
+
+    /// Whether two columns are the same, and not zero.
+    pub fn are_equal(&self, i: usize, j: usize) -> bool {
+        self.scales[i] == self.scales[j]
+            && self.scales[i] > 0.0
+            && self.lifts().is_none_or(|lifts| lifts[i] == lifts[j])
+            && self.matrix.has_equal_columns(i, j)
+    }
+
     /// s / unit.
     pub fn height_in(&self, unit: f64) -> f64 {
         self.height / unit / self.prescale(0)
@@ -140,6 +162,11 @@ impl<'a> Generators<'a> {
     /// Whether the vector kernels can read the caller's columns as they stand.
     pub fn is_plain(&self) -> bool {
         self.matrix.is_dense() && self.prescales.is_none()
+    }
+
+    /// Calls `visit(i, M_ij)` for the stored entries of column `j`, but not for its lift.
+    pub fn for_each_scaled(&self, j: usize, mut visit: impl FnMut(usize, f64)) {
+        self.for_each_entry(j, |i, value| visit(i, self.scales[j] * value));
     }
 
     /// Calls `visit(i, prescale * (a_ij - c_i))` for the stored entries of column `j`. In a sparse

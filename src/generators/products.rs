@@ -57,9 +57,7 @@ impl Generators<'_> {
             return;
         }
         let (isa, n) = (team.isa, self.dimension());
-        // One stretch of rows for each thread, as short stretches defeat the prefetcher.
-        let grain = n.div_ceil(team.size().min(n / 64).max(1)).next_multiple_of(8).max(8);
-        team.for_chunks(&mut sum[..n], list.len(), grain, |first, sum| {
+        team.for_chunks(&mut sum[..n], list.len(), team.stretch(n), |first, sum| {
             isa.add_columns(
                 list.len(),
                 #[inline(always)]

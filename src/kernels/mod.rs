@@ -5,9 +5,12 @@ mod lanes;
 pub(crate) mod packing;
 mod triangular;
 mod vector;
+mod wide;
 
 #[cfg(test)]
 pub(crate) mod tests;
+
+pub(crate) use wide::{Wide, WideVector};
 
 /// The vector instructions in use: AVX-512, AVX2, NEON or none, chosen at run time.
 #[derive(Clone, Copy, Debug)]

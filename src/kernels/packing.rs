@@ -1,21 +1,56 @@
 //! The buffer that faer's products reserve in each thread.
 
 use std::cell::Cell;
+use std::fs;
+use std::sync::OnceLock;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
 use crate::{Error, memory};
 
-/// A bound on the packing buffer, twice the last-level cache, that faer reserves in each thread.
-#[allow(unsafe_code)]
+/// What faer assumes at least.
+const LEAST_CACHE: usize = 2 << 20;
+/// Assumed where the system has no such list.
+const LARGE_CACHE: usize = 64 << 20;
+/// Room for the small allocations that finding the size of the caches makes.
+const SLACK: usize = 1 << 20;
+
+/// A bound on the buffer, which faer sizes as two last-level caches. `usize::MAX` if there is not
+/// even the memory to find out.
 pub(crate) fn bytes() -> usize {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: sysconf takes no pointers and is thread-safe.
-    let cache = unsafe { libc::sysconf(libc::_SC_LEVEL3_CACHE_SIZE) };
-    #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-    let cache = 0;
-    2 * usize::try_from(cache).unwrap_or(0).max(32 << 20) + (2 << 20)
+    static BYTES: OnceLock<usize> = OnceLock::new();
+    if BYTES.get().is_none() && !memory::available(SLACK) {
+        return usize::MAX;
+    }
+    *BYTES.get_or_init(|| 2 * listed_cache().unwrap_or(LARGE_CACHE).max(LEAST_CACHE) + SLACK)
+}
+
+/// The last-level caches of all processors, as Linux lists them, and at least four second-level
+/// ones. faer reads the same files; a virtual machine's `cpuid` tells of its whole host instead.
+fn listed_cache() -> Option<usize> {
+    let (mut processors, mut share, mut second) = (0, 0, 0);
+    for entry in fs::read_dir("/sys/devices/system/cpu").ok()?.flatten() {
+        let read = |index: usize, name: &str| {
+            fs::read_to_string(entry.path().join(format!("cache/index{index}/{name}"))).ok()
+        };
+        // In the form "32768K", and "0-7,64-71".
+        let cache = |index: usize| {
+            let kilobytes: usize =
+                read(index, "size")?.trim().trim_end_matches('K').parse().ok()?;
+            let count = |run: &str| {
+                let (first, last) = run.split_once('-').unwrap_or((run, run));
+                Some(last.parse::<usize>().ok()?.checked_sub(first.parse().ok()?)? + 1)
+            };
+            let sharers: Option<usize> =
+                read(index, "shared_cpu_list")?.trim().split(',').map(count).sum();
+            Some((kilobytes << 10, sharers?))
+        };
+        processors += usize::from(cache(0).is_some());
+        second = second.max(cache(2).map_or(0, |(bytes, _)| bytes));
+        share = share.max(cache(3).map_or(0, |(bytes, sharers)| bytes.div_ceil(sharers)));
+    }
+    Some((processors * share).max(4 * second))
 }
 
 /// Has faer reserve this thread's packing buffer now, if there is room. faer aborts if it tries

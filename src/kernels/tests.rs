@@ -5,7 +5,7 @@ use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
 use pulp::Arch;
 
-use super::Isa;
+use super::{Isa, Wide, WideVector};
 
 fn instruction_sets() -> Vec<Isa> {
     let mut all = vec![Arch::Scalar, Arch::new()];
@@ -82,5 +82,25 @@ fn triangular_solves() {
         isa.solve_upper_transposed(rows.as_slice(), n + 3, forward.as_mut_slice());
         assert_close(backward.as_slice(), x.as_slice());
         assert_close(forward.as_slice(), x.as_slice());
+    });
+}
+
+#[test]
+fn wide_sums_keep_what_cancels() {
+    each_size(|isa, rng, n| {
+        // Whole numbers of 40 bits, whose products fit in 128 but not in a double.
+        let mut whole = || Vec::from_iter((0..n).map(|_| rng.i64(-(1 << 40)..1 << 40) as f64));
+        let (column, shift, heads) = (whole(), whole(), whole());
+        let exact = |sum: Wide| sum.head as i128 + sum.tail as i128;
+        for shift in [None, Some(&shift[..])] {
+            let entry = |i: usize| (column[i] - shift.map_or(0.0, |shift| shift[i])) as i128;
+            let mut y = WideVector { heads: heads.clone(), tails: vec![0.0; n] };
+            let dot: i128 = (0..n).map(|i| entry(i) * heads[i] as i128).sum();
+            assert_eq!(exact(isa.wide_dot(&column, shift, &y)), dot);
+            isa.wide_add(123_456_789.0, &column, shift, (&mut y.heads, &mut y.tails));
+            (0..n).for_each(|i| {
+                assert_eq!(exact(y.get(i)), heads[i] as i128 + 123_456_789 * entry(i))
+            });
+        }
     });
 }

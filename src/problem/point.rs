@@ -39,6 +39,20 @@ impl Point {
         self.weights.truncate(kept);
     }
 
+    /// The entries that `keep` accepts.
+    pub fn filtered(&self, keep: impl Fn(usize, f64) -> bool) -> Result<Self, Error> {
+        let mut part = Self::default();
+        part.assign(self.entries())?;
+        part.retain(keep);
+        Ok(part)
+    }
+
+    /// The position of the largest term of e'x.
+    pub fn heaviest(&self, lifts: &[f64]) -> Option<usize> {
+        let term = |k: usize| (lifts[self.support[k]] * self.weights[k]).abs();
+        (0..self.support.len()).max_by(|&k, &l| term(k).total_cmp(&term(l)))
+    }
+
     /// Replaces each weight x_j by `change(j, x_j)`.
     pub fn rescale(&mut self, change: impl Fn(usize, f64) -> f64) {
         self.weights.iter_mut().zip(&self.support).for_each(|(x, &j)| *x = change(j, *x));

@@ -1,6 +1,6 @@
 //! The caller's b in the engine's units.
 
-use crate::generators::Generators;
+use crate::generators::{Generators, LIGHT, LIGHTEST};
 use crate::threads::Team;
 use crate::{Error, memory};
 
@@ -16,6 +16,8 @@ pub(crate) struct Target {
     pub unit: f64,
     /// The value of e'x that makes the caller's weights sum to 1. Zero for a cone.
     pub level: f64,
+    /// The weight of the lightest row beside the heaviest, if it is light. Otherwise 1.
+    pub lightness: f64,
 }
 
 impl Target {
@@ -37,6 +39,17 @@ impl Target {
         self.length = team.isa.norm(&self.entries);
         self.level =
             generators.lifts().map_or(0.0, |_| generators.height_in(self.unit).max(SMALLEST_LEVEL));
+        self.lightness = generators.row_weights().map_or(1.0, |rows| {
+            // Where A has a row of zeros, t's own entry is its weight.
+            let reachable =
+                self.entries.iter().zip(&rows.weights).filter(|(_, weight)| **weight > 0.0);
+            let size = reachable.fold(self.level, |top, (entry, _)| entry.abs().max(top));
+            let share = if size > 0.0 { size / largest(&self.entries) } else { 1.0 };
+            rows.least.min(share).max(LIGHTEST)
+        });
+        if self.lightness >= LIGHT {
+            self.lightness = 1.0;
+        }
         Ok(())
     }
 }

@@ -25,12 +25,14 @@ impl Shape for Hull {
     ) -> bool {
         let (matrix, lifts) =
             (problem.generators().matrix(), problem.generators().lifts().unwrap_or(&[]));
-        let level = point.level(lifts);
-        point
-            .weights
-            .iter_mut()
-            .zip(&point.support)
-            .for_each(|(weight, &j)| *weight = *weight * lifts[j] / level);
+        let heaviest = point.heaviest(lifts);
+        point.rescale(|j, x| x * lifts[j] / problem.target.level);
+        let sum: f64 = point.weights.iter().sum();
+        match heaviest {
+            // Dividing would magnify the sum's rounding by the size of the weights that cancel in it.
+            Some(k) if point.mass() > 2.0 => point.weights[k] += 1.0 - sum,
+            _ => point.rescale(|_, weight| weight / sum),
+        }
         z.fill(0.0);
         if matrix.is_dense() {
             let term = |k: usize| (matrix.values(point.support[k]), point.weights[k]);

@@ -42,13 +42,8 @@ impl<'a> Truncation<'a> {
         let (mut origin, mut workspace) = (Target::default(), Workspace::default());
         origin.set(&context.team, &hull, &memory::filled(cone.dimension(), 0.0)?)?;
         let source = Source { context, generators: &hull, shared_gram: None };
-        let problem = Problem {
-            source,
-            target: &origin,
-            free: &[],
-            tolerance: DEFAULT_TOLERANCE,
-            lenient: false,
-        };
+        let problem =
+            Problem { provisional: true, ..Problem::new(source, &origin, DEFAULT_TOLERANCE) };
         context.enter(0, 1);
         if let Err(Halt::Failed(error)) = workspace.solve(problem, tally) {
             return Err(error);
@@ -76,7 +71,7 @@ impl<'a> Truncation<'a> {
         let (generators, length) = (cone.generators(), cone.target.length);
         let (vertex, unit) = (generators.count(), cone.target.unit);
         let entries = memory::collect(cone.target.entries.iter().copied())?;
-        let target = Target { entries, length, unit, level: 1.0 };
+        let target = Target { entries, length, unit, level: 1.0, lightness: 1.0 };
         let mut log_reach = self.log_reach;
         // Each turn but the last enlarges rho.
         for enlargements in 0.. {
@@ -102,7 +97,8 @@ impl<'a> Truncation<'a> {
                 .map_or(Ok(None), |(hull, gram)| gram.converted(hull, &polytope))?;
             let source =
                 Source { generators: &polytope, shared_gram: gram.as_ref(), ..cone.source };
-            let outcome = workspace.solve(Problem { source, target: &target, ..cone }, tally);
+            let outcome = workspace
+                .solve(Problem { source, target: &target, provisional: true, ..cone }, tally);
             let contains_vertex = workspace.point.support.contains(&vertex);
             workspace.point.retain(|j, _| j != vertex);
             workspace.point.rescale(|j, x| generators.converted(&polytope, j, x));

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Team;
+use super::environment::HostSettings;
 use crate::types::Callback;
 use crate::{Error, Options, Progress};
 
@@ -36,6 +37,11 @@ impl<'a> Context<'a> {
         Self { team, progress: Cell::new(Progress::blank(0, 0)), callback, cancelled }
     }
 
+    /// The same line to the caller, for work that is to stay on this thread.
+    pub fn alone(&self) -> Self {
+        Self::new(Team::new(Some(1)), self.callback, self.cancelled)
+    }
+
     /// Begins the reports on a new target or phase.
     pub fn enter(&self, target: usize, phase: u32) {
         self.progress.set(Progress::blank(target, phase));
@@ -62,8 +68,13 @@ impl<'a> Context<'a> {
     }
 }
 
-/// Runs one call. Its threads end with it.
+/// Runs one call. Its threads and its floating-point settings end with it.
 pub(crate) fn with_context<R>(options: &Options<'_>, call: impl FnOnce(&Context<'_>) -> R) -> R {
     let cancelled = AtomicBool::new(false);
-    call(&Context::new(Team::new(options.threads), options.progress, &cancelled))
+    HostSettings::set_aside(|host| {
+        let forward =
+            options.progress.map(|callback| move |now: &Progress| host.lend_back(|| callback(now)));
+        let callback = forward.as_ref().map(|forward| forward as Callback<'_>);
+        call(&Context::new(Team::new(options.threads), callback, &cancelled))
+    })
 }

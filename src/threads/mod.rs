@@ -1,6 +1,7 @@
 //! What one call runs with: its threads, and the line back to the caller.
 
 mod context;
+mod environment;
 mod placement;
 mod team;
 

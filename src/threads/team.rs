@@ -11,6 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock, TryLockError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::environment::HostSettings;
 use super::placement::{Place, place};
 use crate::kernels::{Isa, packing};
 use crate::{Error, memory};
@@ -74,6 +75,12 @@ impl Team {
     /// The threads now running, the caller included.
     pub fn size(&self) -> usize {
         self.helpers.borrow().len() + 1
+    }
+
+    /// How many of `rows` a thread should take from each column: one stretch for each thread, as
+    /// short stretches defeat the prefetcher.
+    pub fn stretch(&self, rows: usize) -> usize {
+        rows.div_ceil(self.size().min(rows / 64).max(1)).next_multiple_of(8).max(8)
     }
 
     /// Runs `task` on every piece. Results must not depend on which thread takes a piece.
@@ -155,12 +162,13 @@ impl Team {
     }
 
     fn spawn(&self) -> Result<JoinHandle<()>, Error> {
-        if !memory::available(THREAD_BYTES + packing::bytes()) {
+        if !memory::available(packing::bytes().saturating_add(THREAD_BYTES)) {
             return Err(Error::OutOfMemory);
         }
         let board = Arc::clone(self.board.get_or_init(Arc::default));
-        let helper =
-            thread::Builder::new().spawn(move || board.serve()).map_err(|_| Error::OutOfMemory)?;
+        let helper = thread::Builder::new()
+            .spawn(move || HostSettings::set_aside(|_| board.serve()))
+            .map_err(|_| Error::OutOfMemory)?;
         place(&helper, Place::Elsewhere);
         Ok(helper)
     }

@@ -129,6 +129,16 @@ impl<'a> Matrix<'a> {
         }
     }
 
+    pub(crate) fn has_equal_columns(&self, i: usize, j: usize) -> bool {
+        let same_rows = match self.0 {
+            Storage::Dense(_) => true,
+            Storage::Sparse { column_starts: starts, row_indices: rows, .. } => {
+                rows[starts[i]..starts[i + 1]] == rows[starts[j]..starts[j + 1]]
+            }
+        };
+        same_rows && self.values(i) == self.values(j)
+    }
+
     /// The row of the first NaN or Inf in column `j`.
     pub(crate) fn non_finite_row(&self, j: usize) -> Option<usize> {
         let mut first = None;

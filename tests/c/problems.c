@@ -47,21 +47,31 @@ static double distance(const double *x, const double *y, size_t n) {
 static void check_folder(const char *folder) {
   matrix a = load(folder, "A.txt"), targets = load(folder, "b.txt");
   matrix points = load(folder, "z.txt"), distances = load(folder, "distance.txt");
-  CHECK(a.values && targets.rows == a.rows && (points.values || distances.values));
-  size_t n = a.rows;
-  double *z = malloc(n * sizeof *z), worst = 0;
+  matrix weights = load(folder, "u.txt");
+  CHECK(a.values && targets.rows == a.rows);
+  CHECK(points.values || distances.values || weights.values);
+  size_t n = a.rows, m = a.columns;
+  double *z = malloc(n * sizeof *z), *u = malloc(m * sizeof *u), worst = 0;
   for (size_t k = 0; k < 2 * targets.columns; k++) {
     const ctp_options options = {.size = sizeof options, .method = (int32_t)(k % 2)};
     const double *b = targets.values + n * (k / 2);
-    CHECK((strstr(folder, "hull-") ? ptp_project : ctp_project)(a.values, n, a.columns, b, &options,
-                                                                z, NULL, NULL) == 0);
-    double error = points.values ? distance(z, points.values + n * (k / 2), n)
-                                 : fabs(distance(z, b, n) - distances.values[k / 2]);
-    CHECK(error <= 1e-10 * distance(b, NULL, n));
-    worst = fmax(worst, error / distance(b, NULL, n));
+    int hull = strstr(folder, "hull-") != NULL;
+    CHECK((hull ? ptp_project : ctp_project)(a.values, n, m, b, &options, z, u, NULL) == 0);
+    double error;
+    if (weights.values) {
+      const double *exact = weights.values + m * (k / 2);
+      error = distance(u, exact, m) / distance(exact, NULL, m);
+    } else {
+      error = points.values ? distance(z, points.values + n * (k / 2), n)
+                            : fabs(distance(z, b, n) - distances.values[k / 2]);
+      error /= error > 0 ? distance(b, NULL, n) : 1;
+    }
+    CHECK(error <= (weights.values ? 1e-6 : 1e-10));
+    worst = fmax(worst, error);
   }
-  printf("%-44s error %.1e |b|\n", folder, worst);
-  free(a.values), free(targets.values), free(points.values), free(distances.values), free(z);
+  printf("%-44s error %.1e %s\n", folder, worst, weights.values ? "|u|" : "|b|");
+  free(a.values), free(targets.values), free(points.values), free(distances.values);
+  free(weights.values), free(z), free(u);
 }
 
 int main(int count, char **folders) {

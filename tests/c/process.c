@@ -1,8 +1,10 @@
-// The library as a guest in a process: threads, fork, dlclose and memory limits. Needs Linux.
+// The library as a guest in a process: threads, fork, dlclose, memory limits and floating-point
+// settings. Needs Linux.
 // Usage: process SHARED_LIBRARY...
 
 #define _GNU_SOURCE
 #include <dlfcn.h>
+#include <fenv.h>
 #include <pthread.h>
 #include <sched.h>
 #include <sys/resource.h>
@@ -67,6 +69,57 @@ static void memory_caps(void) {
     seen[outcome]++;
   }
   CHECK(seen[SOLVED] && seen[REFUSED]);
+}
+
+// A scheduler's cap on the whole address space.
+static int solve_under_cap(long bytes) {
+  double z[300];
+  CHECK(setrlimit(RLIMIT_AS, &(struct rlimit){(rlim_t)bytes, (rlim_t)bytes}) == 0);
+  return ctp_project(a, 300, 300, b, NULL, z, NULL, NULL) == CTP_OPTIMAL ? SOLVED : REFUSED;
+}
+
+enum { TRAPS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW | FE_UNDERFLOW };
+
+// Sets the bits that flush tiny results and operands to zero, as -ffast-math does.
+static void flush_to_zero(void) {
+  fenv_t settings;
+  CHECK(fegetenv(&settings) == 0);
+#if defined(__x86_64__)
+  settings.__mxcsr |= 0x8040;
+#elif defined(__aarch64__)
+  settings.__fpcr |= 1u << 24;
+#endif
+  CHECK(fesetenv(&settings) == 0);
+}
+
+// Whether arithmetic rounds upwards and flushes to zero.
+static int has_odd_settings(void) {
+  volatile double one = 1, tiny = 1e-310;
+  return one + 1e-30 > 1 && tiny * one == 0;
+}
+
+static int32_t expect_odd_settings(const ctp_progress *progress, void *calls) {
+  (void)progress;
+  ++*(int *)calls;
+  return !has_odd_settings();
+}
+
+static int keeps_host_settings(long unused) {
+  const double tiny[] = {3e-310, 1e-310}, target[] = {1e-310, 2e-310};
+  double z[N], u;
+  int calls = 0;
+  const ctp_options options = {
+      .size = sizeof options, .progress = expect_odd_settings, .progress_data = &calls};
+  fenv_t plain;
+  CHECK(fegetenv(&plain) == 0 && fesetround(FE_UPWARD) == 0);
+  flush_to_zero();
+  // Not every processor can trap.
+  int trapping = feenableexcept(TRAPS) != -1;
+  CHECK(solves(ctp_project) && ptp_project(a, 30, 50, b, &options, z, NULL, NULL) == 0);
+  CHECK(ctp_project(tiny, 2, 1, target, &options, z, &u, NULL) == 0 && calls > 2);
+  CHECK(has_odd_settings() && (!trapping || fegetexcept() == TRAPS) && !fetestexcept(TRAPS));
+  CHECK(fesetenv(&plain) == 0 && fabs(u - 0.5) < 1e-12);
+  return (int)unused;
 }
 
 // Whether the workspace for an n x (4e6 / n) matrix is smaller than that matrix.
@@ -144,11 +197,13 @@ int main(int count, char **arguments) {
   b = random_numbers(N);
   // First, while this process has reserved nothing for the library.
   memory_caps();
+  CHECK(in_child(solve_under_cap, 200000000) == SOLVED);
   CHECK(in_child(overspends, 40) == 0 && in_child(overspends, 100000) == 0);
   CHECK(in_child(thread_counts, 0) == 0);
 
   CHECK(ctp_project(a, N, M, b, NULL, expected, NULL, NULL) == 0 && solves(ctp_project));
   CHECK(in_child(fails_after_fork, 0) == 0);
+  CHECK(in_child(keeps_host_settings, 0) == 0);
   ctp_set *set;
   CHECK(ctp_set_dense(CTP_CONE, a, N, M, N, NULL, &set, NULL) == 0);
   in_threads(4, share_set, set);

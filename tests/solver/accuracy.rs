@@ -164,3 +164,21 @@ fn weights_that_cancel_beyond_double_precision_are_not_certified() {
         assert!(info.distance < 1e-4);
     }
 }
+
+/// Large enough for the blocked QR factorization, and for the guess that takes all columns.
+#[test]
+fn large_ill_conditioned_cones_reach_a_target_inside() {
+    let rng = &mut Rng::with_seed(14);
+    let blur = |width: f64| {
+        DMatrix::from_fn(300, 300, |i, j| (-0.5 * (i.abs_diff(j) as f64 / width).powi(2)).exp())
+    };
+    let mut graded = |condition| {
+        planted::cone(rng, 400, 200, Face { support: 200, idle: 0, condition, distance: 0.0 }).a
+    };
+    for a in [graded(1e8), graded(1e12), blur(2.0), blur(5.0)] {
+        let b = &a * DVector::from_fn(a.ncols(), |j, _| 1.5 + (j as f64 / 20.0).sin());
+        let case = Case::cone(a, b.clone(), Some(b));
+        let solution = case.assert_solved(Options::default());
+        assert!((&case.a * solution.weights - &case.b).norm() < 1e-13 * case.size());
+    }
+}

@@ -6,4 +6,5 @@ mod control;
 mod stress;
 mod support;
 mod two_phase;
+mod weighted;
 mod workloads;

@@ -28,6 +28,9 @@ fn stress(seeds: std::ops::Range<u64>) {
     for seed in seeds.clone() {
         let mut rng = Rng::with_seed(seed);
         let (name, family) = FAMILIES[seed as usize % FAMILIES.len()];
+        if std::env::var("FAMILY").is_ok_and(|wanted| !wanted.split(',').any(|it| it == name)) {
+            continue;
+        }
         let (n, m) = shape(&mut rng);
         let case = family(&mut rng, n, m);
         let stale = DMatrix::from_fn(case.a.ncols(), 1, |_, _| normal(&mut rng).max(0.0));

@@ -26,7 +26,7 @@ impl Face<'_> {
                 }
             }
             self.tally.deletions += 1;
-            self.tableau.remove(position);
+            self.tableau.remove(self.problem.team(), position);
             self.tableau.constrain(0.0);
             self.tableau.step(self.step);
             self.problem.context().poll()?;

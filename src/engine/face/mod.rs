@@ -1,12 +1,14 @@
 //! A feasible point and the factorization of its basis, which only this module keeps in step.
 //!
 //! `start` makes them from any weights, `refine` moves to the optimum on the basis, `pivot` adds
-//! columns and `descend` drops them.
+//! columns, `descend` drops them, and `tidy` clears what rounding left behind.
 
 mod descend;
 mod pivot;
 mod refine;
+mod refine_wide;
 mod start;
+mod tidy;
 
 pub(super) use pivot::Round;
 
@@ -33,6 +35,8 @@ pub(super) struct Face<'a> {
     tally: &'a mut Tally,
     /// The length of the residual, estimated between rounds.
     distance: f64,
+    /// Whether residuals are computed in twice double precision, so that no step is too small to take.
+    precise: bool,
 }
 
 impl<'a> Face<'a> {
@@ -60,6 +64,14 @@ impl<'a> Face<'a> {
 
     pub fn distance(&self) -> f64 {
         self.distance
+    }
+
+    pub fn is_precise(&self) -> bool {
+        self.precise
+    }
+
+    pub fn make_precise(&mut self) {
+        self.precise = true;
     }
 
     /// The additions that the limit still allows.
@@ -90,8 +102,7 @@ impl<'a> Face<'a> {
 
     /// A change of weight, or a move, below this is lost in the rounding of Mx.
     fn resolution(&self) -> f64 {
-        let lifted = self.problem.generators().lifts().is_some();
-        // A hull's weights keep their own scale however far the target is.
-        0.5 * f64::EPSILON * if lifted { self.point.mass() } else { self.problem.scale(self.point) }
+        let rounding = if self.precise { f64::EPSILON.powi(2) } else { f64::EPSILON };
+        0.5 * rounding * self.problem.movable_size(self.point)
     }
 }

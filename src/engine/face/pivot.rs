@@ -1,8 +1,11 @@
 //! Wolfe's major cycle among the candidates: add the most promising one, then descend.
 
 use super::Face;
+use super::refine::REACHED;
+use crate::certificate::{DEFAULT_TOLERANCE, Gauge};
 use crate::engine::ROUNDING;
 use crate::threads::Halt;
+use crate::{Error, memory};
 
 /// Inner products resolve a basis whose smallest singular value is above this: its square is a
 /// few hundred roundings.
@@ -56,11 +59,18 @@ impl Face<'_> {
             } else {
                 0.0
             })?;
+            let gradient = self.tableau.prospects().0[candidate].abs();
             self.tableau.propose(source, candidate)?;
-            let verdict = self.judge_proposal(noise);
+            let verdict = self.judge_proposal(noise)?;
             if verdict != Verdict::Enter {
                 round.unresolved |= verdict == Verdict::Unresolved;
                 self.tableau.refuse();
+                // So near the target, the other candidates are no better and not worth trying.
+                if !self.problem.has_light_rows()
+                    && self.distance <= 2.0 * REACHED * self.problem.movable_size(self.point)
+                {
+                    break;
+                }
                 continue;
             }
             if self.tally.additions >= self.tally.limit {
@@ -73,17 +83,17 @@ impl Face<'_> {
             self.tally.additions += 1;
             round.additions += 1;
             travel += self.descend()?;
-            if !orthogonal {
-                // Gradients kept through inner products err in proportion to the change of weights.
-                noise = rounding + ROUNDING * travel.sqrt();
-            }
+            // Updated gradients err in proportion to what they were and, if they are kept through
+            // inner products, to the change of weights.
+            let drift = if orthogonal { gradient } else { travel.sqrt() };
+            noise = noise.max(rounding + ROUNDING * drift);
         }
         round.deletions = self.tally.deletions - deletions;
         Ok(round)
     }
 
     /// Sets `self.step` for the proposed column, and decides whether that step can be believed.
-    fn judge_proposal(&mut self, noise: f64) -> Verdict {
+    fn judge_proposal(&mut self, noise: f64) -> Result<Verdict, Error> {
         let orthogonal = self.tableau.is_orthogonal();
         let least = if orthogonal { ORTHOGONAL_SINGULAR_VALUE } else { GRAM_SINGULAR_VALUE };
         // For each unit of change in the weights, z moves by `singular` and the objective starts
@@ -91,16 +101,35 @@ impl Face<'_> {
         let gain = self.tableau.trial_step(self.step);
         let length = self.problem.team().isa.norm(self.step);
         let (singular, slope) = (gain / length, gain * gain / length);
-        if singular > least {
+        let by_rows = orthogonal && self.precise && self.problem.has_light_rows();
+        let independent = match by_rows {
+            true => singular > DEFAULT_TOLERANCE || self.moves_a_light_row()?,
+            false => singular > least,
+        };
+        if independent {
+            // Heavy rounding in Q lengthens the step, but by no more than the rows' ratio.
+            let noise = if by_rows { noise * self.problem.target.lightness } else { noise };
             let worthwhile = slope > noise && gain > 2.0 * self.resolution();
-            return if worthwhile { Verdict::Enter } else { Verdict::Pointless };
+            return Ok(if worthwhile { Verdict::Enter } else { Verdict::Pointless });
         }
         // The curvature is unknown, but below least^2. That cannot matter if another column leaves
         // soon enough, as in the simplex method, and the basis is then well-conditioned again.
         let swaps = self.first_blocker().is_some_and(|(position, fraction)| {
             fraction * length * least * least < slope && -self.step[position] > LEAST_SWAP * length
         });
-        if swaps && slope > noise && !orthogonal { Verdict::Enter } else { Verdict::Unresolved }
+        let enters = swaps && slope > noise && !orthogonal;
+        Ok(if enters { Verdict::Enter } else { Verdict::Unresolved })
+    }
+
+    /// Whether the step, which leaves z the same to rounding, changes some row by more than its own.
+    fn moves_a_light_row(&self) -> Result<bool, Error> {
+        let (problem, step) = (&self.problem, self.step.as_slice());
+        let (columns, generators) = (self.tableau.with_proposal(), problem.generators());
+        let mut change = memory::filled(generators.dimension(), 0.0)?;
+        generators.combine(problem.team(), columns, 1.0, step, &mut change);
+        let terms = columns.iter().copied().zip(step.iter().copied());
+        let gauge = Gauge::of_sum(problem, terms, problem.team().isa.norm(step))?;
+        Ok(!gauge.rows_admit(&change, DEFAULT_TOLERANCE))
     }
 
     /// The candidate that would shorten the residual most, by gradient / sqrt(clearance), among

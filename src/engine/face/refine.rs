@@ -1,65 +1,100 @@
 //! Reaching the optimum on the basis to rounding, by iterative refinement.
 
 use super::Face;
-use crate::certificate::Witness;
+use crate::Error;
+use crate::certificate::{Gauge, Witness};
 use crate::engine::ROUNDING;
 use crate::threads::Halt;
+
+/// A residual of this share of its terms is the rounding of their sum: the target has been reached.
+pub(super) const REACHED: f64 = 4.0 * f64::EPSILON;
+/// A light row is fitted once its residual is this share of its terms. That is more than for the
+/// whole, as the rounding of the heavy rows' targets reaches it magnified.
+const ROW_ROUNDING: f64 = 32.0 * f64::EPSILON;
 
 impl Face<'_> {
     /// Recomputes the residual y from the data, and corrects x and y together until y is orthogonal
     /// to the basis. Returns false if the factorization is too inaccurate for that.
-    ///
+    pub fn refine(&mut self, witness: &mut Witness) -> Result<bool, Halt> {
+        if !(self.precise && self.problem.has_light_rows()) {
+            return self.refine_in_double(witness);
+        }
+        let accurate = self.refine_wide(witness)?;
+        if !accurate && self.tableau.is_orthogonal() {
+            // Not enough for a certificate, but as good as a QR factorization gets.
+            self.refine_in_double(witness)?;
+        }
+        Ok(accurate)
+    }
+
     /// y is corrected rather than recomputed. Its error then lies outside the basis's span, where a
     /// nearly dependent column hardly sees it, and such a column's tiny score can be believed.
-    pub fn refine(&mut self, witness: &mut Witness) -> Result<bool, Halt> {
+    fn refine_in_double(&mut self, witness: &mut Witness) -> Result<bool, Halt> {
         let (problem, isa) = (self.problem, self.problem.team().isa);
-        let n = problem.generators().dimension();
-        let mut previous = self.recompute_residual(witness);
+        let (mut rise, mut previous) = (self.recompute_residual(witness)?, f64::INFINITY);
         // Each turn removes a column, halves the weights or quarters the error.
         loop {
-            let y = witness.y();
-            let (distance, length) = (isa.norm(&y[..n]), isa.norm(y));
-            self.distance = distance;
             let corrected = previous.is_finite() || self.point.support.is_empty();
-            if corrected && distance <= 2.0 * self.resolution() {
+            if self.measure(witness)? && corrected {
                 witness.y_mut().fill(0.0);
                 return Ok(true);
             }
-            let error = self.tableau.load_residual(problem.source, y);
+            let length = isa.norm(witness.y());
+            let error = self.tableau.load_residual(problem.source, witness.y());
             if error <= ROUNDING * length && corrected {
                 return Ok(true);
             }
-            if error >= 0.25 * previous {
+            if error >= 0.25 * previous && previous > 0.0 {
                 return Ok(error <= 32.0 * ROUNDING * length);
             }
-            let multiplier = self.tableau.constrain(0.0);
+            let multiplier = self.tableau.constrain(rise);
             self.tableau.step(self.step);
             if !self.step.iter().all(|change| change.is_finite()) {
                 return Ok(false);
             }
-            if self.first_blocker().is_some() {
+            let (blocked, scale) = (self.first_blocker().is_some(), problem.scale(self.point));
+            if blocked {
                 self.descend()?;
-                previous = self.recompute_residual(witness);
+            } else {
+                isa.add_scaled(1.0, self.step, &mut self.point.weights);
+            }
+            // After a large fall, y would still carry the rounding of the larger weights.
+            if blocked || problem.scale(self.point) < 0.5 * scale {
+                (rise, previous) = (self.recompute_residual(witness)?, f64::INFINITY);
                 continue;
             }
-            previous = error;
-            let scale = problem.scale(self.point);
-            isa.add_scaled(1.0, self.step, &mut self.point.weights);
-            if problem.scale(self.point) < 0.5 * scale {
-                // y still carries the rounding of the larger weights.
-                previous = self.recompute_residual(witness);
-                continue;
-            }
-            let y = witness.y_mut();
-            problem.generators().combine(problem.team(), &self.point.support, -1.0, self.step, y);
-            y[n..].iter_mut().for_each(|last| *last += multiplier);
+            self.tableau.subtract_move(problem.source, self.step, rise, witness.y_mut());
+            witness.y_mut()[problem.generators().dimension()..]
+                .iter_mut()
+                .for_each(|last| *last += multiplier);
+            // The rise leaves an error of its own, which this turn has not seen.
+            previous = error + 4.0 * std::mem::take(&mut rise).abs();
         }
     }
 
-    /// Sets y = t - Mx, and returns what is known of its error: nothing.
-    fn recompute_residual(&mut self, witness: &mut Witness) -> f64 {
-        self.normalize();
-        self.problem.residual(self.point, witness.y_mut());
-        f64::INFINITY
+    /// Sets y = t - Mx, and returns by how much e'x falls short of its level.
+    ///
+    /// In double precision each call rounds differently, as if the target had moved. When scores
+    /// are as small as that, the engine would chase it for ever.
+    fn recompute_residual(&self, witness: &mut Witness) -> Result<f64, Error> {
+        let problem = self.problem;
+        if !self.precise {
+            problem.residual(self.point, witness.y_mut());
+            return Ok(problem.shortfall(self.point));
+        }
+        problem.wide_residual(self.point, witness.wide_mut()?)?;
+        let y = witness.y_mut();
+        let rise = y.get(problem.generators().dimension()).copied().unwrap_or(0.0);
+        problem.set_multiplier(self.point, y);
+        Ok(rise)
+    }
+
+    /// Notes the length of the residual, and tells whether it is all rounding.
+    pub(super) fn measure(&mut self, witness: &Witness) -> Result<bool, Error> {
+        let r = &witness.y()[..self.problem.generators().dimension()];
+        self.distance = self.problem.team().isa.norm(r);
+        let size = self.problem.movable_size(self.point);
+        Ok(self.distance <= REACHED * size
+            && Gauge::new(&self.problem, self.point, size)?.rows_admit(r, ROW_ROUNDING))
     }
 }

@@ -22,16 +22,18 @@ impl<'a> Face<'a> {
         tally: &'a mut Tally,
         witness: &mut Witness,
     ) -> Result<Self, Halt> {
-        let mut face = Self { problem, point, tableau, step, tally, distance: 0.0 };
+        let mut face = Self { problem, point, tableau, step, tally, distance: 0.0, precise: false };
         face.keep_usable_weights()?;
         face.make_feasible(witness)?;
         face.factor_point(witness)?;
         Ok(face)
     }
 
-    /// Factors the basis again, and from now on keeps Q.
-    pub fn make_orthogonal(&mut self, witness: &mut Witness) -> Result<(), Halt> {
-        self.tableau.make_orthogonal(self.problem.generators());
+    /// Factors the point's basis again, with Q if `orthogonal`.
+    pub fn refactor(&mut self, orthogonal: bool, witness: &mut Witness) -> Result<(), Halt> {
+        if orthogonal != self.tableau.is_orthogonal() {
+            self.tableau.set_orthogonal(orthogonal, self.problem.generators());
+        }
         self.factor_point(witness)
     }
 
@@ -76,6 +78,20 @@ impl<'a> Face<'a> {
         Ok(())
     }
 
+    /// Scores every column against the residual of a `guess` from [`Self::solve_on_basis`].
+    pub fn price_guess(&mut self, guess: &Point, witness: &mut Witness) {
+        let (problem, y) = (self.problem, witness.y_mut());
+        problem.residual(guess, y);
+        if self.tableau.is_orthogonal() {
+            // Left in, the rounding along the basis would swamp the scores.
+            self.tableau.load_residual(problem.source, y);
+            let multiplier = self.tableau.constrain(0.0);
+            self.tableau.subtract_move(problem.source, &[], 0.0, y);
+            y[problem.generators().dimension()..].iter_mut().for_each(|last| *last += multiplier);
+        }
+        witness.price(&problem);
+    }
+
     /// Moves to a guessed point on the tableau's basis, counting the columns that come and go.
     pub fn adopt(&mut self, mut guess: Point, witness: &mut Witness) -> Result<(), Halt> {
         let stay = self.point.support.iter().filter(|&&j| self.tableau.contains(j)).count();
@@ -100,7 +116,7 @@ impl<'a> Face<'a> {
     }
 
     /// Scales the weights to meet e'x = level. Returns false if they cannot be.
-    pub(super) fn normalize(&mut self) -> bool {
+    fn normalize(&mut self) -> bool {
         let Some(lifts) = self.problem.generators().lifts() else { return true };
         let factor = self.problem.target.level / self.point.level(lifts);
         let possible = factor > 0.0 && factor * self.point.mass() < ABSURD_WEIGHT;

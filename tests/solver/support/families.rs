@@ -5,6 +5,7 @@ use fastrand::Rng;
 
 use super::planted::{self, Face, shuffled};
 use super::reference::pool_adjacent_violators;
+use super::weighted::*;
 use super::{Case, gaussian, gaussian_vector, normal};
 
 pub type Family = fn(&mut Rng, usize, usize) -> Case;
@@ -13,7 +14,7 @@ macro_rules! families {
     ($($name:ident),*) => { [$((stringify!($name), $name as Family)),*] };
 }
 
-pub const FAMILIES: [(&str, Family); 30] = families![
+pub const FAMILIES: [(&str, Family); 37] = families![
     plain,
     pancake,
     units,
@@ -43,10 +44,17 @@ pub const FAMILIES: [(&str, Family); 30] = families![
     flat_hull,
     tiny_hull,
     near_hull,
-    hull_around_origin
+    hull_around_origin,
+    weighted_rows,
+    heavy_sum,
+    doubly_stochastic,
+    unit_flow,
+    dependent_equalities,
+    thin_hull,
+    far_free_hull
 ];
 
-fn power(rng: &mut Rng, low: f64, high: f64) -> f64 {
+pub fn power(rng: &mut Rng, low: f64, high: f64) -> f64 {
     10f64.powf(low + (high - low) * rng.f64())
 }
 

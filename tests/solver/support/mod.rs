@@ -1,9 +1,11 @@
 //! Problems with known answers, and checks that share no code with the solver.
 
+pub mod exact;
 pub mod families;
 pub mod oracle;
 pub mod planted;
 pub mod reference;
+pub mod weighted;
 
 use ctp::nalgebra::{DMatrix, DVector};
 use ctp::{Matrix, Method, Options, Solution, Status};
@@ -19,11 +21,21 @@ pub struct Case {
     pub answer: Option<DVector<f64>>,
     /// The basis may have a condition number above 1e6, so status 0 is not promised.
     pub ill_conditioned: bool,
+    pub scrutiny: Option<Scrutiny>,
+}
+
+/// Asks for a comparison with the weights that `exact` finds.
+#[derive(Clone)]
+pub struct Scrutiny {
+    /// The weight of each row. The fit is judged with these divided out.
+    pub rows: DVector<f64>,
+    /// The weights are well determined, and are compared too.
+    pub unique: bool,
 }
 
 impl Case {
     pub fn cone(a: DMatrix<f64>, b: DVector<f64>, answer: Option<DVector<f64>>) -> Self {
-        Self { a, b, hull: false, free: Vec::new(), answer, ill_conditioned: false }
+        Self { a, b, hull: false, free: Vec::new(), answer, ill_conditioned: false, scrutiny: None }
     }
 
     pub fn hull(a: DMatrix<f64>, b: DVector<f64>, answer: Option<DVector<f64>>) -> Self {
@@ -59,6 +71,7 @@ impl Case {
             Status::NotCertified if self.ill_conditioned => {}
             _ => return Err(format!("{:?}", solution.info)),
         }
+        oracle::near_exact(self, solution)?;
         let Some(answer) = self.answer.as_ref().filter(|_| !self.ill_conditioned) else {
             return Ok(());
         };

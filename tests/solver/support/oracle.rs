@@ -3,7 +3,7 @@
 use ctp::Solution;
 use ctp::nalgebra::DVector;
 
-use super::{Case, length};
+use super::{Case, Scrutiny, exact, length};
 
 /// An unevaluated sum of two doubles, good to about 1e-32 of its terms.
 #[derive(Clone, Copy, Default)]
@@ -81,4 +81,19 @@ pub fn optimal(case: &Case, Solution { z, weights, .. }: &Solution) -> Result<()
         }
     }
     Ok(())
+}
+
+/// Small gradients can hide a wrong answer, so this compares with the right one.
+pub fn near_exact(case: &Case, Solution { weights, .. }: &Solution) -> Result<(), String> {
+    let Some(Scrutiny { rows, unique }) = &case.scrutiny else { return Ok(()) };
+    let best = exact::weights(case, weights);
+    let [ours, least] = [weights, &best].map(|u| residual(case, &case.b, u));
+    require("the excess distance", length(&ours) - length(&least), 1e-14 * scale(case, &best))?;
+    let size = 1.0 + best.norm();
+    require(
+        "the error of the unweighted fit",
+        (ours - least).component_div(rows).amax(),
+        1e-6 * size,
+    )?;
+    require("the error of the weights", f64::from(*unique) * (weights - best).amax(), 1e-6 * size)
 }

@@ -1,0 +1,58 @@
+//! How large an error in t - Mx is, beside the rounding of the whole and of each row.
+
+use crate::generators::LIGHTEST;
+use crate::kernels::Isa;
+use crate::problem::{Point, Problem};
+use crate::{Error, memory};
+
+pub(crate) struct Gauge {
+    isa: Isa,
+    whole: f64,
+    /// |t_i| + sum |M_ij x_j| + weight_i * whole, for each row i. Empty unless some rows are light.
+    rows: Vec<f64>,
+}
+
+impl Gauge {
+    /// Measures t - Mx beside `whole`, the size of all its terms.
+    pub fn new(problem: &Problem<'_>, point: &Point, whole: f64) -> Result<Self, Error> {
+        let mut gauge = Self::of_sum(problem, point.entries(), whole)?;
+        gauge.rows.iter_mut().zip(&problem.target.entries).for_each(|(row, t)| *row += t.abs());
+        Ok(gauge)
+    }
+
+    /// Measures the sum of M_j x over the given `terms`.
+    pub fn of_sum(
+        problem: &Problem<'_>,
+        terms: impl Iterator<Item = (usize, f64)>,
+        whole: f64,
+    ) -> Result<Self, Error> {
+        let (generators, mut rows) = (problem.generators(), Vec::new());
+        if let Some(weights) = generators.row_weights().filter(|_| problem.has_light_rows()) {
+            rows =
+                memory::collect(weights.weights.iter().map(|weight| weight.max(LIGHTEST) * whole))?;
+            for (j, x) in terms {
+                generators.for_each_scaled(j, |i, entry| rows[i] += (entry * x).abs());
+            }
+        }
+        Ok(Self { isa: problem.team().isa, whole, rows })
+    }
+
+    /// Whether `error` is at most `share` of the whole, and of every row.
+    pub fn admits(&self, error: &[f64], share: f64) -> bool {
+        self.isa.norm(error) <= share * self.whole && self.rows_admit(error, share)
+    }
+
+    pub fn rows_admit(&self, error: &[f64], share: f64) -> bool {
+        error.iter().zip(&self.rows).all(|(error, row)| error.abs() <= share * row)
+    }
+
+    /// [`Self::admits`] for the error M_j x.
+    pub fn admits_column(&self, problem: &Problem<'_>, j: usize, x: f64, share: f64) -> bool {
+        let mut small = x.abs() <= share * self.whole;
+        if small && !self.rows.is_empty() {
+            let visit = |i: usize, entry: f64| small &= (entry * x).abs() <= share * self.rows[i];
+            problem.generators().for_each_scaled(j, visit);
+        }
+        small
+    }
+}

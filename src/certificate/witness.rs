@@ -1,0 +1,74 @@
+//! The solver's evidence: a vector y that stands for the residual, and its scores M'y.
+
+use crate::generators::Columns;
+use crate::kernels::WideVector;
+use crate::problem::Problem;
+use crate::{Error, memory};
+
+/// Only [`Self::price`] writes the scores, so the certificate can rely on them.
+#[derive(Default)]
+pub(crate) struct Witness {
+    /// The tails are empty in double precision.
+    y: WideVector,
+    scores: Vec<f64>,
+    priced: bool,
+    /// The engine has found that the columns which still score depend on the basis, to the rounding
+    /// of each row. Only then may heavy rows that disagree excuse such scores.
+    pub rest_are_dependent: bool,
+}
+
+impl Witness {
+    /// Sizes the storage for `problem`, and keeps the entries of y that it has room for.
+    pub fn reset(&mut self, problem: &Problem<'_>) -> Result<(), Error> {
+        self.y_mut();
+        self.rest_are_dependent = false;
+        memory::resize(&mut self.y.heads, problem.generators().rows(), 0.0)?;
+        memory::resize(&mut self.scores, problem.generators().count(), 0.0)
+    }
+
+    pub fn y(&self) -> &[f64] {
+        &self.y.heads
+    }
+
+    /// y in double precision, as it will be from now on.
+    pub fn y_mut(&mut self) -> &mut [f64] {
+        self.priced = false;
+        self.y.tails.clear();
+        &mut self.y.heads
+    }
+
+    /// y in twice double precision, as it and its scores will be from now on.
+    pub fn wide_mut(&mut self) -> Result<&mut WideVector, Error> {
+        self.priced = false;
+        memory::resize(&mut self.y.tails, self.y.heads.len(), 0.0)?;
+        Ok(&mut self.y)
+    }
+
+    pub fn is_wide(&self) -> bool {
+        !self.y.tails.is_empty()
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.y().iter().all(|&entry| entry == 0.0)
+    }
+
+    /// The scores as of the last [`Self::price`].
+    pub fn scores(&self) -> &[f64] {
+        &self.scores
+    }
+
+    /// Computes the score of every column, in one pass over A.
+    pub fn price(&mut self, problem: &Problem<'_>) {
+        let (generators, team) = (problem.generators(), problem.team());
+        if std::mem::replace(&mut self.priced, true) {
+            return;
+        }
+        if self.is_zero() {
+            self.scores.fill(0.0);
+        } else if self.is_wide() {
+            generators.price_wide(team, Columns::All, &self.y, &mut self.scores);
+        } else {
+            generators.price(team, Columns::All, &self.y.heads, &mut self.scores);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Refinement in twice double precision, for rows of very different weight.
+//!
+//! If light rows have the weight w beside the heavy ones, the scores that tell their best fit are
+//! w |y| or less, and a degenerate column needs a weight of w^2. Björck's iteration finds both. It
+//! corrects x and y together on  y + Mx = t,  M'y = 0,  from errors computed in twice the precision.
+
+use super::Face;
+use crate::certificate::{DEFAULT_TOLERANCE, Witness, allowed_score};
+use crate::engine::violations::wide_rounding;
+use crate::kernels::{Wide, WideVector};
+use crate::threads::Halt;
+use crate::{Error, memory};
+
+impl Face<'_> {
+    /// As [`Self::refine`]. If it fails, the point is no worse than it was.
+    pub(super) fn refine_wide(&mut self, witness: &mut Witness) -> Result<bool, Halt> {
+        // Each turn but the last removes a column.
+        loop {
+            if !self.find_exact_step(witness)? {
+                return Ok(false);
+            }
+            if self.first_blocker().is_none() {
+                break;
+            }
+            self.descend()?;
+        }
+        self.problem.team().isa.add_scaled(1.0, self.step, &mut self.point.weights);
+        if self.measure(witness)? {
+            witness.y_mut().fill(0.0);
+        }
+        Ok(true)
+    }
+
+    /// Sets the step to the optimum on the basis, and y to the residual there. The step is summed
+    /// apart from x, whose rounding would swallow it. Returns false if it does not converge.
+    fn find_exact_step(&mut self, witness: &mut Witness) -> Result<bool, Halt> {
+        let (problem, source, isa) = (self.problem, self.problem.source, self.problem.team().isa);
+        let (n, rows) = (source.generators.dimension(), source.generators.rows());
+        let mut r = WideVector::default();
+        problem.wide_residual(self.point, &mut r)?;
+        let y = self.first_estimate(&r, witness)?;
+        let (mut total, mut misfit) =
+            (memory::filled(self.size(), 0.0)?, memory::filled(rows, 0.0)?);
+        let (scale, mut earlier) = (problem.scale(self.point), [f64::INFINITY; 2]);
+        // The error passes between the two equations, so it need only quarter in every two turns.
+        loop {
+            source.context.poll()?;
+            (0..n).for_each(|i| misfit[i] = r.get(i).plus(-y.heads[i]).plus(-y.tails[i]).value());
+            misfit[n..].fill(0.0);
+            let rise = r.heads.get(n).copied().unwrap_or(0.0);
+            let slope = self.tableau.load_errors(source, y, &misfit)?;
+            let error = slope.max(isa.largest_magnitude(&misfit)).max(rise.abs());
+            let length = isa.norm(&y.heads);
+            if error <= wide_rounding(&problem, length, scale)
+                || error >= 0.25 * earlier[0]
+                || error.is_nan()
+            {
+                self.tableau.load_step(&total);
+                memory::assign(self.step, total.into_iter())?;
+                let fits = isa.norm(&misfit).max(rise.abs())
+                    <= 0.1 * DEFAULT_TOLERANCE * problem.target.lightness * scale;
+                return Ok(fits && slope <= 0.5 * allowed_score(&problem, length, scale));
+            }
+            earlier = [earlier[1], error];
+            let multiplier = self.tableau.constrain(rise);
+            self.tableau.step(self.step);
+            isa.add_scaled(1.0, self.step, &mut total);
+            source.generators.subtract_wide(problem.team(), &self.point.support, self.step, &mut r);
+            if self.tableau.is_orthogonal() {
+                // y moves by Q times the coordinates, so its light rows never meet heavy rounding.
+                self.tableau.subtract_move(source, self.step, rise, &mut misfit);
+                (0..rows).for_each(|i| y.set(i, y.get(i).plus(misfit[i]).normalized()));
+            } else {
+                (0..n).for_each(|i| y.set(i, r.get(i)));
+                (n..rows).for_each(|i| y.set(i, y.get(i).plus(-rise)));
+            }
+            (n..rows).for_each(|i| y.set(i, y.get(i).plus(multiplier).normalized()));
+        }
+    }
+
+    /// The residual `r`, less its part in the span of Q if there is one.
+    fn first_estimate<'w>(
+        &mut self,
+        r: &WideVector,
+        witness: &'w mut Witness,
+    ) -> Result<&'w mut WideVector, Error> {
+        let (source, n) = (self.problem.source, self.problem.generators().dimension());
+        let y = witness.wide_mut()?;
+        (0..n).for_each(|i| y.set(i, r.get(i)));
+        (n..y.heads.len()).for_each(|i| y.set(i, Wide::default()));
+        self.problem.set_multiplier(self.point, &mut y.heads);
+        if self.tableau.is_orthogonal() {
+            self.tableau.load_residual(source, &y.heads);
+            self.tableau.subtract_move(source, &[], 0.0, &mut y.heads);
+            y.tails.fill(0.0);
+        }
+        Ok(y)
+    }
+}

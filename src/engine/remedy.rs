@@ -1,0 +1,63 @@
+//! Noticing when rounding stands in the way, and what to do about it.
+
+use super::{Face, ROUNDING, Round};
+
+/// Rounds in a row that may pass without a shorter distance or a smaller violation.
+const STALL_LIMIT: usize = 12;
+
+/// Each is taken at most once, and lasts for the rest of the solve.
+pub(super) enum Remedy {
+    /// Residuals in twice double precision, for steps that are lost in the rounding of Mx.
+    Precision,
+    /// A QR factorization, for a basis that is too ill-conditioned for inner products.
+    Orthogonality,
+}
+
+impl Remedy {
+    /// For pivots that have ended, and are `stuck` if the factorization failed them.
+    pub fn choose(face: &Face<'_>, stuck: bool, certifiable: bool) -> Option<Self> {
+        let wanting = !certifiable && !face.problem().provisional;
+        let orthogonal = face.tableau().is_orthogonal();
+        if wanting
+            && !face.is_precise()
+            && (orthogonal || !stuck || face.problem().has_light_rows())
+        {
+            Some(Self::Precision)
+        } else {
+            (!orthogonal && (stuck || wanting)).then_some(Self::Orthogonality)
+        }
+    }
+}
+
+/// Counts the rounds that go in circles.
+pub(super) struct Stalls {
+    distance: f64,
+    violation: f64,
+    count: usize,
+    /// The last round did not halve the distance.
+    slow: bool,
+}
+
+impl Default for Stalls {
+    fn default() -> Self {
+        Self { distance: f64::INFINITY, violation: f64::INFINITY, count: 0, slow: false }
+    }
+}
+
+impl Stalls {
+    /// Records a round, and tells whether too many have brought nothing.
+    pub fn record(&mut self, distance: f64, violation: f64) -> bool {
+        let better =
+            distance < self.distance * (1.0 - ROUNDING) || violation < 0.5 * self.violation;
+        self.count = if better { 0 } else { self.count + 1 };
+        self.slow = distance > 0.5 * self.distance;
+        self.distance = self.distance.min(distance);
+        self.violation = self.violation.min(violation);
+        self.count > STALL_LIMIT
+    }
+
+    /// Whether the last round turned away columns that it could not judge, and gained little.
+    pub fn is_dithering(&self, last: &Round) -> bool {
+        last.unresolved && self.slow
+    }
+}

@@ -1,0 +1,85 @@
+//! Products with M in twice double precision.
+//!
+//! A column enters as the caller's own entries times one rounded factor. That keeps what the entries
+//! have exactly, such as rows that sum to another.
+
+use super::{Columns, Generators};
+use crate::kernels::{Wide, WideVector};
+use crate::threads::Team;
+
+/// A multiply-add in twice the precision costs about this many plain ones.
+const WIDE_COST: usize = 4;
+
+impl Generators<'_> {
+    /// `scores[k] = M_j . y` for the k-th of `columns`, rounded once.
+    pub fn price_wide(
+        &self,
+        team: &Team,
+        columns: Columns<'_>,
+        y: &WideVector,
+        scores: &mut [f64],
+    ) {
+        let isa = team.isa;
+        team.for_chunks(scores, WIDE_COST * self.column_cost(), 1, |first, scores| {
+            for (k, score) in (first..).zip(scores) {
+                let (j, mut sum) = (columns.get(k), Wide::default());
+                if self.is_plain() {
+                    sum = isa.wide_dot(self.matrix.values(j), self.centre(), y);
+                } else {
+                    isa.vectorize(
+                        #[inline(always)]
+                        || {
+                            self.for_each_entry(j, |i, entry| {
+                                sum = sum.plus_multiple(entry, y.get(i))
+                            })
+                        },
+                    );
+                }
+                if self.lifts.is_some() {
+                    sum = sum.plus_multiple(self.height, y.get(self.dimension()));
+                }
+                *score = sum.value() * self.scales[j];
+            }
+        });
+    }
+
+    /// `sum -= M[.., list] x`, in the lifted row too.
+    pub fn subtract_wide(&self, team: &Team, list: &[usize], x: &[f64], sum: &mut WideVector) {
+        let (isa, n) = (team.isa, self.dimension());
+        let terms = || list.iter().zip(x).map(|(&j, x)| (j, -x * self.scales[j]));
+        if self.is_plain() {
+            let stretch = team.stretch(n);
+            let stretches = sum.heads[..n].chunks_mut(stretch).zip(sum.tails.chunks_mut(stretch));
+            team.for_each(
+                WIDE_COST * n * list.len(),
+                stretches.enumerate(),
+                |(k, (heads, tails))| {
+                    let shift = self.centre().map(|centre| &centre[k * stretch..]);
+                    for (j, weight) in terms() {
+                        isa.wide_add(
+                            weight,
+                            &self.matrix.values(j)[k * stretch..],
+                            shift,
+                            (heads, tails),
+                        );
+                    }
+                },
+            );
+        } else {
+            isa.vectorize(
+                #[inline(always)]
+                || {
+                    for (j, weight) in terms() {
+                        self.for_each_entry(j, |i, entry| {
+                            sum.set(i, sum.get(i).plus_product(weight, entry))
+                        });
+                    }
+                },
+            );
+        }
+        if self.lifts.is_some() {
+            sum.set(n, terms().fold(sum.get(n), |sum, (_, u)| sum.plus_product(u, self.height)));
+        }
+        (0..self.rows()).for_each(|i| sum.set(i, sum.get(i).normalized()));
+    }
+}
