@@ -16,17 +16,20 @@
 // The point is optimal, and certified to be.
 #define CTP_OPTIMAL 0
 
-// The iteration limit came first. The point is feasible.
+// The iteration limit came first. The point is feasible, but for a polyhedron.
 #define CTP_ITERATION_LIMIT 1
 
-// The progress callback cancelled the call. The point is feasible.
+// The progress callback cancelled the call. The point is feasible, but for a polyhedron.
 #define CTP_INTERRUPTED 2
 
-// The point is feasible and the best that rounding allows, but could not be certified.
+// The point is the best that rounding allows, but could not be certified.
 #define CTP_NOT_CERTIFIED 3
 
 // The point is certified, but its weights overflow or underflow a double.
 #define CTP_WEIGHTS_OUT_OF_RANGE 4
+
+// The polyhedron is empty. The point is NaN, and lambda is a proof: G'lambda = 0, h'lambda < 0.
+#define CTP_EMPTY 5
 
 // A buffer that is needed is NULL or misaligned.
 #define CTP_ERROR_POINTER -1
@@ -76,6 +79,33 @@
 // A fault in the library. Please report it.
 #define CTP_ERROR_INTERNAL -16
 
+// options.lower or options.upper has neither 1 nor m rows, or neither one column nor one a target.
+#define CTP_ERROR_BOUNDS_SIZE -17
+
+// options.lower has NaN or Inf. The info gives the row, which is a column of A, and the column.
+#define CTP_ERROR_LOWER -18
+
+// options.upper has NaN or -Inf. The info gives the row and the column.
+#define CTP_ERROR_UPPER -19
+
+// options.lower exceeds options.upper. The info gives the row and the column.
+#define CTP_ERROR_CROSSED_BOUNDS -20
+
+// No weights between the bounds sum to 1. The info gives the column of the bounds.
+#define CTP_ERROR_HULL_BOUNDS -21
+
+// G has NaN or Inf. The info gives the row and the column.
+#define CTP_ERROR_NONFINITE_G -22
+
+// h has NaN or -Inf. The info gives the row.
+#define CTP_ERROR_NONFINITE_H -23
+
+// options.equalities names a row that G does not have. The info gives it.
+#define CTP_ERROR_EQUALITY -24
+
+// A polyhedron was given bounds or free columns, or another set was given equalities.
+#define CTP_ERROR_MISPLACED_OPTION -25
+
 // The fastest route: the limit rho -> infinity, which needs no phase 1.
 #define CTP_METHOD_AUTO 0
 
@@ -88,7 +118,7 @@
 // The set {Aw : w >= 0, sum(w) = 1}.
 #define CTP_HULL 1
 
-// A cone or a hull, prepared for any number of targets.
+// A cone, a hull or a polyhedron, prepared for any number of targets.
 typedef struct ctp_set ctp_set;
 
 // A snapshot of a running solve.
@@ -123,7 +153,8 @@ typedef struct {
   // The largest relative violation that counts as optimal. By default the solver goes on to
   // the level of rounding and certifies at 1e-13.
   double tolerance;
-  // The limit on additions to the basis, for each target. Default: 1000 (min(n, m) + 10).
+  // The limit on additions to the basis, for each target. Default: 1000 (min(n, m) + 10), and
+  // 100 m more with lower or upper.
   size_t max_iterations;
   // Default: OMP_NUM_THREADS, or else the cores that the process may use.
   size_t threads;
@@ -141,6 +172,22 @@ typedef struct {
   ctp_callback progress;
   // Passed to progress.
   void *progress_data;
+  // The least weights, lower_rows x lower_columns. Default: 0, or -Inf for the free columns.
+  const double *lower;
+  // 1 for the same bound on every weight, or m. Default: m.
+  size_t lower_rows;
+  // 1, or the number of targets. Default: 1.
+  size_t lower_columns;
+  // The greatest weights, upper_rows x upper_columns. Default: Inf.
+  const double *upper;
+  // As lower_rows.
+  size_t upper_rows;
+  // As lower_columns.
+  size_t upper_columns;
+  // The rows of a polyhedron, from 0, that hold with equality. Read when its set is prepared.
+  const size_t *equalities;
+  // The length of equalities.
+  size_t equality_count;
 } ctp_options;
 
 // The facts about one projection. The caller sets size:
@@ -206,6 +253,19 @@ int32_t ptp_min_norm(const double *a,
                      double *w,
                      ctp_info *info);
 
+// Projects b (n entries) onto the polyhedron {x : Gx <= h}. G is m x n and column-major, with one
+// constraint in each row; an h of Inf is no constraint. Writes the nearest point x (n entries) and
+// the multipliers lambda (m entries), with b - x = G'lambda. options, lambda and info may be NULL.
+int32_t ctp_polyhedron(const double *g,
+                       size_t m,
+                       size_t n,
+                       const double *h,
+                       const double *b,
+                       const ctp_options *options,
+                       double *x,
+                       double *lambda,
+                       ctp_info *info);
+
 // Prepares the CTP_CONE or CTP_HULL of a dense A, whose columns start lda >= n entries apart.
 // The set borrows a: keep it alive and unchanged until ctp_set_free. Returns 0 and writes *set,
 // or returns an error and writes info. Of the options, threads and progress apply.
@@ -230,6 +290,29 @@ int32_t ctp_set_sparse(int32_t kind,
                        const ctp_options *options,
                        ctp_set **set,
                        ctp_info *info);
+
+// Prepares the polyhedron {x : Gx <= h} of a dense G, which is m x n, with its columns ldg >= m
+// entries apart. The set keeps a copy of G and h. Of the options, equalities, threads and progress
+// apply. ctp_set_project then writes x as z, and lambda as the weights.
+int32_t ctp_set_polyhedron_dense(const double *g,
+                                 size_t m,
+                                 size_t n,
+                                 size_t ldg,
+                                 const double *h,
+                                 const ctp_options *options,
+                                 ctp_set **set,
+                                 ctp_info *info);
+
+// As ctp_set_polyhedron_dense, for G in compressed columns as in ctp_set_sparse.
+int32_t ctp_set_polyhedron_sparse(const size_t *column_starts,
+                                  const size_t *row_indices,
+                                  const double *values,
+                                  size_t m,
+                                  size_t n,
+                                  const double *h,
+                                  const ctp_options *options,
+                                  ctp_set **set,
+                                  ctp_info *info);
 
 // Projects the count columns of b (n x count) onto a set, spreading them over threads. Writes z
 // (n x count), weights (m x count) and info (count elements); options, weights and info may be

@@ -49,5 +49,5 @@ mod types;
 /// The version of nalgebra whose types this crate takes and returns.
 pub use nalgebra;
 
-pub use api::{Set, ctp_project, ptp_min_norm, ptp_project};
+pub use api::{Set, ctp_polyhedron, ctp_project, ptp_min_norm, ptp_project};
 pub use types::{Error, Info, Matrix, Method, Options, Progress, Solution, Solutions, Status};

@@ -6,7 +6,7 @@ pub use set::Set;
 
 use nalgebra::DVectorView;
 
-use crate::sets::{Kind, Prepared};
+use crate::sets::{Description, Prepared};
 use crate::threads::with_context;
 use crate::{Error, Matrix, Options, Solution, memory};
 
@@ -19,7 +19,7 @@ pub fn ctp_project<'a>(
     b: impl Into<DVectorView<'a, f64>>,
     options: &Options<'_>,
 ) -> Result<Solution, Error> {
-    project_once(Kind::Cone, a.into(), b.into().as_slice(), options)
+    project_once(Description::Cone(a.into()), b.into().as_slice(), options)
 }
 
 /// Projects `b` onto the convex hull {Aw : w >= 0, sum(w) = 1}.
@@ -31,7 +31,7 @@ pub fn ptp_project<'a>(
     b: impl Into<DVectorView<'a, f64>>,
     options: &Options<'_>,
 ) -> Result<Solution, Error> {
-    project_once(Kind::Hull, a.into(), b.into().as_slice(), options)
+    project_once(Description::Hull(a.into()), b.into().as_slice(), options)
 }
 
 /// Finds the least-norm point of the convex hull of the columns of `A`.
@@ -43,16 +43,33 @@ pub fn ptp_min_norm<'a>(
     options: &Options<'_>,
 ) -> Result<Solution, Error> {
     let matrix = a.into();
-    project_once(Kind::Hull, matrix, &memory::filled(matrix.rows(), 0.0)?, options)
+    project_once(Description::Hull(matrix), &memory::filled(matrix.rows(), 0.0)?, options)
+}
+
+/// Projects `b` onto the polyhedron {x : Gx <= h}, where the rows in `options.equalities` hold with
+/// equality. The solution's weights are the multipliers. An `h` of infinity is no constraint.
+///
+/// # Errors
+/// The input or the options are invalid, or memory runs out. An empty polyhedron is no error, but
+/// has the status [`Empty`](crate::Status::Empty).
+pub fn ctp_polyhedron<'a>(
+    g: impl Into<Matrix<'a>>,
+    h: impl Into<DVectorView<'a, f64>>,
+    b: impl Into<DVectorView<'a, f64>>,
+    options: &Options<'_>,
+) -> Result<Solution, Error> {
+    let h = h.into();
+    let set =
+        Description::Polyhedron { g: g.into(), h: h.as_slice(), equalities: options.equalities };
+    project_once(set, b.into().as_slice(), options)
 }
 
 fn project_once(
-    kind: Kind,
-    matrix: Matrix<'_>,
+    set: Description<'_, '_>,
     b: &[f64],
     options: &Options<'_>,
 ) -> Result<Solution, Error> {
     with_context(options, |context| {
-        Set(Prepared::for_one_target(context, kind, matrix)?).project_one(context, b, options)
+        Set(Prepared::for_one_target(context, set)?).project_one(context, b, options)
     })
 }

@@ -3,11 +3,11 @@
 use nalgebra::{DMatrix, DMatrixView, DVector, DVectorView};
 
 use crate::batch::Batch;
-use crate::sets::{Kind, Prepared};
+use crate::sets::{Description, Prepared};
 use crate::threads::{Context, with_context};
 use crate::{Error, Info, Matrix, Options, Solution, Solutions, memory};
 
-/// The cone or the convex hull of a borrowed matrix, ready to project on.
+/// The cone or the convex hull of a borrowed matrix, or a polyhedron, ready to project on.
 ///
 /// Projecting does not change it, so any number of threads may share one.
 pub struct Set<'a>(pub(super) Prepared<'a>);
@@ -18,7 +18,7 @@ impl<'a> Set<'a> {
     /// # Errors
     /// `A` has NaN or Inf, or memory runs out.
     pub fn cone(a: impl Into<Matrix<'a>>, options: &Options<'_>) -> Result<Self, Error> {
-        Self::prepare(Kind::Cone, a.into(), options)
+        Self::prepare(Description::Cone(a.into()), options)
     }
 
     /// Prepares the hull {Aw : w >= 0, sum(w) = 1}. Of the options, `threads` and `progress` apply.
@@ -26,7 +26,28 @@ impl<'a> Set<'a> {
     /// # Errors
     /// `A` has NaN, Inf or no columns, or memory runs out.
     pub fn hull(a: impl Into<Matrix<'a>>, options: &Options<'_>) -> Result<Self, Error> {
-        Self::prepare(Kind::Hull, a.into(), options)
+        Self::prepare(Description::Hull(a.into()), options)
+    }
+
+    /// Prepares the polyhedron {x : Gx <= h}, of which it keeps a copy. Of the options,
+    /// `equalities`, `threads` and `progress` apply.
+    ///
+    /// # Errors
+    /// `G`, `h` or the equalities are invalid, or memory runs out.
+    pub fn polyhedron<'b>(
+        g: impl Into<Matrix<'b>>,
+        h: impl Into<DVectorView<'b, f64>>,
+        options: &Options<'_>,
+    ) -> Result<Self, Error> {
+        let h = h.into();
+        Self::prepare(
+            Description::Polyhedron {
+                g: g.into(),
+                h: h.as_slice(),
+                equalities: options.equalities,
+            },
+            options,
+        )
     }
 
     /// Finds the point of the set nearest to `b`.
@@ -53,8 +74,8 @@ impl<'a> Set<'a> {
         with_context(options, |context| self.project_columns(context, b.into(), options))
     }
 
-    fn prepare(kind: Kind, matrix: Matrix<'a>, options: &Options<'_>) -> Result<Self, Error> {
-        with_context(options, |context| Prepared::for_many_targets(context, kind, matrix).map(Self))
+    fn prepare(set: Description<'a, '_>, options: &Options<'_>) -> Result<Self, Error> {
+        with_context(options, |context| Prepared::for_many_targets(context, set).map(Self))
     }
 
     pub(super) fn project_one(

@@ -60,12 +60,15 @@ impl Tableau {
                 self.dismiss_candidates();
             }
         }
-        if columns.is_empty() { Ok(()) } else { self.extend(source, columns) }
+        self.extend(source, columns)
     }
 
     /// Appends `columns` to the basis, less those that depend on earlier ones. No candidates stay.
     pub fn extend(&mut self, source: Source<'_>, columns: &[usize]) -> Result<(), Halt> {
         self.dismiss_candidates();
+        if columns.is_empty() && self.rows.size > 0 {
+            return Ok(());
+        }
         self.append(source, columns)?;
         if self.rows.order.len() <= SMALL_BASIS {
             return self.enter_singly(source);

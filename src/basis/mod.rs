@@ -15,6 +15,7 @@ mod tests;
 
 use crate::generators::{Columns, Gram, Source};
 use crate::kernels::WideVector;
+use crate::problem::Problem;
 use crate::threads::{Halt, Team};
 use crate::{Error, memory};
 use cholesky::Cholesky;
@@ -136,37 +137,45 @@ impl Tableau {
     }
 
     /// Takes up the residual `y` of a point that may not be optimal on the basis, and returns the
-    /// largest |M_j . y| there.
-    pub fn load_residual(&mut self, source: Source<'_>, y: &[f64]) -> f64 {
-        let head = &mut self.residual[..self.rows.size];
-        let basis = Columns::Listed(self.rows.basis());
-        source.generators.price(&source.context.team, basis, y, head);
+    /// largest score there.
+    pub fn load_residual(&mut self, problem: &Problem<'_>, y: &[f64]) -> f64 {
+        let (head, basis) =
+            (&mut self.residual[..self.rows.size], Columns::Listed(self.rows.basis()));
+        problem.generators().price(problem.team(), basis, y, head);
+        problem.charge(basis, head);
         let largest = self.rows.isa.largest_magnitude(head);
-        self.factorization.get().coordinates(source, &self.rows, y, head);
+        match problem.has_costs() {
+            true => self.rows.solve_transposed(head),
+            false => self.factorization.get().coordinates(problem.source, &self.rows, y, head),
+        }
         largest
     }
 
-    /// Takes up the errors of the equations y + Mx = t and M_B'y = 0, given the `misfit` of the
+    /// Takes up a vector `v`, so that the step is the one for which M_B step is nearest to it.
+    pub fn load_vector(&mut self, source: Source<'_>, v: &[f64]) {
+        let head = &mut self.residual[..self.rows.size];
+        source.generators.price(&source.context.team, Columns::Listed(self.rows.basis()), v, head);
+        self.factorization.get().coordinates(source, &self.rows, v, head);
+    }
+
+    /// Takes up the errors of the equations y + Mx = t and M_B'y = c, given the `misfit` of the
     /// first, which has to vanish unless there is a Q. Returns the largest error of the second.
     pub fn load_errors(
         &mut self,
-        source: Source<'_>,
+        problem: &Problem<'_>,
         y: &WideVector,
         misfit: &[f64],
     ) -> Result<f64, Error> {
-        let (isa, head) = (self.rows.isa, &mut self.residual[..self.rows.size]);
-        source.generators.price_wide(
-            &source.context.team,
-            Columns::Listed(self.rows.basis()),
-            y,
-            head,
-        );
-        let largest = isa.largest_magnitude(head);
+        let (head, basis) =
+            (&mut self.residual[..self.rows.size], Columns::Listed(self.rows.basis()));
+        problem.generators().price_wide(problem.team(), basis, y, head);
+        problem.charge(basis, head);
+        let largest = self.rows.isa.largest_magnitude(head);
         self.rows.solve_transposed(head);
         if let Some(qr) = &self.factorization.qr {
             memory::resize(&mut self.entering, head.len(), 0.0)?;
-            qr.coordinates(source, &self.rows, misfit, &mut self.entering);
-            isa.add_scaled(1.0, &self.entering, head);
+            qr.coordinates(problem.source, &self.rows, misfit, &mut self.entering);
+            self.rows.isa.add_scaled(1.0, &self.entering, head);
         }
         Ok(largest)
     }

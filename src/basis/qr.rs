@@ -119,7 +119,8 @@ impl Factorization for Qr {
         let (basis, q) = self.gather(source, v.len(), &[j])?;
         let pivot = gram_schmidt::orthogonalize(&source.context.team, basis, q, v, &mut scratch);
         self.scratch = scratch;
-        Ok(pivot)
+        // A dependent column keeps R invertible for the one step in which it replaces another.
+        Ok(pivot.max(f64::EPSILON.powi(2)))
     }
 
     fn fill_next_row(&self, source: Source<'_>, rows: &mut Rows, _: &[f64]) {

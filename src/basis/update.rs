@@ -6,7 +6,7 @@ use crate::generators::Source;
 use crate::threads::Team;
 
 impl Tableau {
-    /// Moves a candidate next to a basis that is not full, and returns its pivot: its distance from
+    /// Moves a candidate next to the basis, and returns its pivot: its distance from
     /// the basis's span. [`Self::accept`] or [`Self::refuse`] follows.
     pub fn propose(&mut self, source: Source<'_>, candidate: usize) -> Result<f64, Error> {
         let (size, position) = (self.rows.size, self.rows.size + candidate);

@@ -9,12 +9,12 @@ use nalgebra::DMatrixView;
 
 use crate::certificate::DEFAULT_TOLERANCE;
 use crate::engine::Tally;
-use crate::sets::{Kind, Prepared, Truncation};
+use crate::sets::{Kind, Outputs, Prepared, Truncation};
 use crate::threads::Context;
 use crate::threads::Team;
 use crate::types::column_of;
 use crate::{Error, Info, Method, Options};
-use checks::{check, free_mask};
+use checks::{PerTarget, check_targets};
 use projector::{Plan, Projector, Task};
 
 /// Targets handed to a thread at a time, when there are plenty.
@@ -44,30 +44,41 @@ where
         let Self { targets, mut z, mut weights, reports } = self;
         let generators = &set.generators;
         let (n, m, count) = (generators.dimension(), generators.count(), targets.ncols());
-        check(n, m, &targets, options)?;
-        let free = free_mask(m, options.free_columns)?;
-        let limit = options.max_iterations.unwrap_or(1000 * (n.min(m) + 10));
+        if matches!(set.kind, Kind::Polyhedron(_)) && targets.nrows() != n {
+            return Err(Error::PointLength { expected: n, found: targets.nrows() });
+        }
+        check_targets(n, &targets)?;
+        let per_target = &PerTarget::new(options, m, count)?;
+        per_target.check_against(set, options)?;
+        // Between two bounds, every column may have to cross from one to the other.
+        let crossings = if per_target.distinct_limits() > 0 { 100 * m } else { 0 };
+        let limit = options.max_iterations.unwrap_or(1000 * (n.min(m) + 10) + crossings);
         let mut tally = Tally { additions: 0, deletions: 0, limit };
         let mut truncation = None;
-        if options.method == Method::TwoPhase && set.kind == Kind::Cone && count > 0 {
+        if options.method == Method::TwoPhase
+            && matches!(set.kind, Kind::Cone)
+            && (0..count).any(|k| per_target.limits(k).are_conic())
+        {
             truncation = Some(Truncation::find(context, generators, &mut tally)?);
         }
         let plan = Plan {
             set,
-            free: &free,
             tolerance: options.tolerance.unwrap_or(DEFAULT_TOLERANCE),
             tally,
             truncation: truncation.as_ref(),
         };
 
-        let (targets, start) = (&targets, &options.start);
+        let targets = &targets;
         let tasks = reports.take(count).enumerate().map(move |(index, report)| {
-            let start = start
-                .as_ref()
-                .map_or(&[][..], |start| column_of(start, index.min(start.ncols() - 1)));
             let z = z.split_off_mut(..n).unwrap_or_default();
             let weights = weights.as_mut().and_then(|weights| weights.split_off_mut(..m));
-            (Task { index, b: column_of(targets, index), start, z, weights }, report)
+            let outputs = Outputs {
+                b: column_of(targets, index),
+                limits: per_target.limits(index),
+                z,
+                weights,
+            };
+            (Task { index, start: per_target.start(index), outputs }, report)
         });
         let (queue, failure) = (Mutex::new(tasks), OnceLock::new());
         // A target takes some twenty passes over the matrix, and never less than a microsecond.

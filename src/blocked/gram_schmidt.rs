@@ -12,7 +12,7 @@ use crate::{Error, memory};
 
 /// A pass that keeps this share of a vector's length leaves it orthogonal to rounding.
 const KEPT: f64 = 0.7;
-/// If this many passes do not, the vector is dependent and its pivot too small to be accepted.
+/// If this many passes do not, the vector is dependent. It and its pivot are then set to zero.
 const PASSES: usize = 3;
 
 /// Splits `q` = Q v + pivot q', overwrites it with the unit vector q' and returns the pivot. Q has
@@ -35,15 +35,16 @@ pub(crate) fn orthogonalize(
         isa.add_scaled(1.0, scratch, v);
         let before = std::mem::replace(&mut length, isa.norm(q));
         if length > KEPT * before {
-            break;
+            normalize(isa, q, length);
+            return length;
         }
     }
-    normalize(isa, q, length);
-    length
+    q.fill(0.0);
+    0.0
 }
 
 fn normalize(isa: Isa, q: &mut [f64], length: f64) {
-    let inverse = if length > 0.0 { length.recip() } else { 0.0 };
+    let inverse = length.recip();
     isa.vectorize(
         #[inline(always)]
         || q.iter_mut().for_each(|entry| *entry *= inverse),

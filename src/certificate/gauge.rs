@@ -15,7 +15,7 @@ pub(crate) struct Gauge {
 impl Gauge {
     /// Measures t - Mx beside `whole`, the size of all its terms.
     pub fn new(problem: &Problem<'_>, point: &Point, whole: f64) -> Result<Self, Error> {
-        let mut gauge = Self::of_sum(problem, point.entries(), whole)?;
+        let mut gauge = Self::of_sum(problem, point.all_entries(), whole)?;
         gauge.rows.iter_mut().zip(&problem.target.entries).for_each(|(row, t)| *row += t.abs());
         Ok(gauge)
     }

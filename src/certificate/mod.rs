@@ -1,17 +1,20 @@
 //! The one test that earns [`Status::Optimal`](crate::Status::Optimal).
 //!
-//! x is optimal when its residual r = t - Mx has M_j . r <= 0 for every column, with equality where
-//! x_j is nonzero or free. The engine supplies a witness y, its best estimate of r. If r - y is
+//! x is optimal when its residual r = t - Mx gives no weight a score M_j . r - c_j that points
+//! away from its bound. The engine supplies a witness y, its best estimate of r. If r - y is
 //! rounding and the scores M_j . y are rounding beside y itself, then x is the exact answer for data
 //! that differ from the caller's by rounding. Both come from the caller's data, so nothing that the
 //! engine did has to be trusted. docs/accuracy.md derives the bounds.
 
+mod emptiness;
 mod gauge;
 mod witness;
 
+pub(crate) use emptiness::proves_emptiness;
 pub(crate) use gauge::Gauge;
 pub(crate) use witness::Witness;
 
+use crate::kernels::WideVector;
 use crate::problem::{Point, Problem};
 use crate::{Error, memory};
 
@@ -20,9 +23,12 @@ pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-13;
 /// Large weights that cancel make S, and so the rounding, far larger than the data. Past this
 /// share of the data's own size, the answer is too uncertain to certify.
 const LARGEST_DOUBT: f64 = 1e-8;
+/// A row of a polyhedron that is a sum of many others inherits all their rounding. It may be broken
+/// by this share of |x|.
+const DEPENDENT_BREACH: f64 = 1e-11;
 
 pub(crate) struct Certificate {
-    /// |t - Mx|
+    /// The distance from the target to the answer.
     pub distance: f64,
     /// A bound on the breach of the optimality conditions, relative to S = |t| + sum |x_j|.
     pub violation: f64,
@@ -46,36 +52,55 @@ impl Certificate {
         memory::resize(scratch, witness.y().len(), 0.0)?;
         problem.residual(point, scratch);
         let (r, scale) = (&mut scratch[..n], problem.scale(point));
-        let (distance, gauge) = (isa.norm(r), Gauge::new(problem, point, scale)?);
+        let (length, gauge) = (isa.norm(r), Gauge::new(problem, point, scale)?);
         let (tolerance, row_tolerance) =
             (problem.tolerance, problem.tolerance.max(DEFAULT_TOLERANCE));
-        let (level_error, size) = level_error_and_size(problem, point);
+        let (level_error, witness_length) = (level_error(problem, point), isa.norm(witness.y()));
+        let size = data_size(problem, witness_length);
         // Every comparison is false for NaN.
-        let passes = |breach: f64| {
-            breach <= tolerance * scale
-                && breach + f64::EPSILON * scale <= tolerance.max(LARGEST_DOUBT) * size
+        let passes = |breach: f64, doubt: f64| {
+            breach <= tolerance * scale && doubt <= tolerance.max(LARGEST_DOUBT) * size
         };
+        let rounding = f64::EPSILON * scale;
+
         // A residual that is itself rounding needs no witness: no point is nearer than 0.
-        let reached = passes(distance + level_error) && gauge.rows_admit(r, row_tolerance);
+        let plain_breach = length + level_error;
+        let reached = !problem.has_costs()
+            && passes(plain_breach, plain_breach + rounding)
+            && gauge.rows_admit(r, row_tolerance);
 
         isa.add_scaled(-1.0, witness.y(), r);
         let score = worst_score(problem, point, witness.scores());
-        let mut breach = isa.norm(r) + score + level_error;
-        let witnessed = passes(breach)
-            && gauge.rows_admit(r, row_tolerance)
-            && score
-                <= allowed_score(problem, isa.norm(witness.y()), scale)
-                    + dependent_score(problem, witness);
-        if reached && !witnessed {
-            breach = distance + level_error;
-        }
-        let violation = if breach == 0.0 { 0.0 } else { breach / scale };
+        let breach = isa.norm(r) + score + level_error;
+        let doubt = match witness.lost_weights.is_empty() {
+            true => breach + rounding,
+            false => score + wide_misfit(problem, point, witness)?,
+        };
+        let allowed =
+            allowed_score(problem, witness_length, scale) + dependent_score(problem, witness);
+        let witnessed =
+            passes(breach, doubt) && gauge.rows_admit(r, row_tolerance) && score <= allowed;
+
+        let breach = if reached && !witnessed { plain_breach } else { breach };
         Ok(Self {
-            distance,
-            violation,
+            distance: if problem.has_costs() { problem.distance(witness.y()) } else { length },
+            violation: if breach == 0.0 { 0.0 } else { breach / scale },
             holds: problem.is_feasible(point) && (witnessed || reached),
         })
     }
+}
+
+/// |t - M(x + lost) - y| in twice double precision, which large weights do not cloud.
+fn wide_misfit(problem: &Problem<'_>, point: &Point, witness: &Witness) -> Result<f64, Error> {
+    let (lost, mut r) = (&witness.lost_weights, WideVector::default());
+    let obey = |((j, x), lost): ((usize, f64), &f64)| problem.bounds.room(j, x) >= lost.abs();
+    if lost.len() != point.support.len() || !point.entries().zip(lost).all(obey) {
+        return Ok(f64::INFINITY);
+    }
+    problem.wide_residual(point, &mut r)?;
+    problem.generators().subtract_wide(problem.team(), &point.support, lost, &mut r);
+    r.heads.iter_mut().zip(witness.y()).for_each(|(r, y)| *r -= y);
+    Ok(problem.team().isa.norm(&r.heads))
 }
 
 /// The largest score that is certified beside a witness of this `length`, at a point of this `scale`.
@@ -87,30 +112,45 @@ pub(crate) fn allowed_score(problem: &Problem<'_>, length: f64, scale: f64) -> f
 
 /// The score that a column can have by the rounding of its entries alone, if that is an excuse.
 fn dependent_score(problem: &Problem<'_>, witness: &Witness) -> f64 {
-    let rows = problem.generators().row_weights().filter(|_| witness.rest_are_dependent);
-    rows.map_or(0.0, |rows| {
-        let squares = rows.weights.iter().zip(witness.y()).map(|(weight, y)| (weight * y).powi(2));
-        DEFAULT_TOLERANCE * squares.sum::<f64>().sqrt()
-    })
+    match problem.generators().row_weights() {
+        _ if !witness.rest_are_dependent => 0.0,
+        _ if problem.has_costs() => DEPENDENT_BREACH * problem.team().isa.norm(witness.y()),
+        Some(rows) => {
+            let squares =
+                rows.weights.iter().zip(witness.y()).map(|(weight, y)| (weight * y).powi(2));
+            DEFAULT_TOLERANCE * squares.sum::<f64>().sqrt()
+        }
+        None => 0.0,
+    }
 }
 
-/// How far z moves when a hull's heaviest weight makes up their sum, and the size of the data: |t|,
-/// and a hull's longest point.
-fn level_error_and_size(problem: &Problem<'_>, point: &Point) -> (f64, f64) {
-    let (target, Some(lifts)) = (problem.target, problem.generators().lifts()) else {
-        return (0.0, problem.target.length);
-    };
-    let heaviest = point.heaviest(lifts).map_or(0.0, |k| lifts[point.support[k]]);
-    let longest = target.level / lifts.iter().fold(1.0, |least, &lift| lift.min(least));
-    (problem.shortfall(point).abs() / heaviest, target.length + longest)
+/// How far z moves when a hull's heaviest weight makes up their sum.
+fn level_error(problem: &Problem<'_>, point: &Point) -> f64 {
+    let Some(lifts) = problem.generators().lifts() else { return 0.0 };
+    let terms = point.all_entries().map(|(j, x)| ((lifts[j] * x).abs(), lifts[j]));
+    let heaviest = terms.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, lift)| lift);
+    problem.shortfall(point).abs() / heaviest
 }
 
-/// The largest M_j . y, taken in absolute value where it has to vanish.
+/// |t|, and whatever else the answer may be as long as: a hull's longest point, the weights that
+/// the bounds force, or a polyhedron's point, whose `length` is the witness's.
+pub(crate) fn data_size(problem: &Problem<'_>, length: f64) -> f64 {
+    let least = |lifts: &[f64]| lifts.iter().fold(1.0, |least, &lift| lift.min(least));
+    let longest =
+        problem.generators().lifts().map_or(0.0, |lifts| problem.target.level / least(lifts));
+    let point = if problem.has_costs() { length } else { 0.0 };
+    problem.target.length + longest + point + problem.bounds.forced_mass()
+}
+
+/// The largest violation. On the basis, that is the absolute value of the score.
 fn worst_score(problem: &Problem<'_>, point: &Point, scores: &[f64]) -> f64 {
-    let signed = problem.team().isa.largest(scores);
-    let free = problem.free.iter().zip(scores).filter(|(free, _)| **free).map(|(_, score)| score);
-    let used = point.support.iter().map(|&j| &scores[j]);
-    free.chain(used).fold(signed, |worst, score| score.abs().max(worst))
+    let outside = match problem.bounds.are_default() {
+        true => problem.team().isa.largest(scores),
+        false => (0..)
+            .zip(scores)
+            .fold(0.0, |worst, (j, &score)| problem.violation(point, j, score).max(worst)),
+    };
+    point.support.iter().fold(outside, |worst, &j| scores[j].abs().max(worst))
 }
 
 #[cfg(test)]
@@ -121,7 +161,7 @@ mod tests {
     use crate::Options;
     use crate::generators::Generators;
     use crate::generators::Source;
-    use crate::problem::Target;
+    use crate::problem::{Bounds, Target};
     use crate::threads::with_context;
 
     /// Whether the weights `u` are certified, by their own residual or by a `forged` witness.
@@ -129,15 +169,18 @@ mod tests {
         a: &DMatrix<f64>,
         b: &[f64],
         u: &[f64],
-        free: &[bool],
+        ranges: &[(f64, f64)],
         forged: Option<&[f64]>,
     ) -> bool {
         with_context(&Options::default(), |context| {
             let generators = Generators::cone(&context.team, a.into()).unwrap();
             let (mut target, mut point, mut witness) = <(Target, Point, Witness)>::default();
-            target.set(&context.team, &generators, b).unwrap();
+            target.set(&context.team, &generators, b, 0.0).unwrap();
             let source = Source { context, generators: &generators, shared_gram: None };
-            let problem = Problem { free, ..Problem::new(source, &target, DEFAULT_TOLERANCE) };
+            let mut bounds = Bounds::default();
+            bounds.assign(ranges.iter().copied()).unwrap();
+            let problem =
+                Problem { bounds: &bounds, ..Problem::new(source, &target, DEFAULT_TOLERANCE) };
             point
                 .assign((0..u.len()).map(|j| (j, generators.engine_weight(j, u[j], target.unit))))
                 .unwrap();
@@ -152,14 +195,20 @@ mod tests {
     #[test]
     fn only_the_optimum_is_certified() {
         let plane = DMatrix::identity(2, 2);
-        let holds = |b: [f64; 2], u: [f64; 2], free: &[bool]| holds_on(&plane, &b, &u, free, None);
+        let holds = |b: [f64; 2], u: [f64; 2], ranges| holds_on(&plane, &b, &u, ranges, None);
+        let free = [(0.0, f64::INFINITY), (f64::NEG_INFINITY, f64::INFINITY)];
         assert!(holds([1.0, -1.0], [1.0, 0.0], &[]));
-        assert!(holds([1.0, -1.0], [1.0, -1.0], &[false, true]));
+        assert!(holds([1.0, -1.0], [1.0, -1.0], &free));
         assert!(!holds([1.0, 1e-11], [1.0, 0.0], &[]), "a missing column");
         assert!(!holds([1.0, -1.0], [1.0 + 1e-11, 0.0], &[]), "a weight too large");
         assert!(!holds([1.0, -1.0], [1.0, -1.0], &[]), "a negative weight");
-        assert!(!holds([1.0, -1.0], [1.0, 0.0], &[false, true]), "an unused free column");
+        assert!(!holds([1.0, -1.0], [1.0, 0.0], &free), "an unused free column");
         assert!(!holds([1.0, -1.0], [f64::NAN, 0.0], &[]));
+        assert!(!holds([1.0, -1.0], [1.0, 0.0], &[(0.0, 0.5)]), "a weight above its bound");
+        assert!(
+            !holds([1.0, -1.0], [1.0, 0.0], &[(0.0, 2.0), (0.5, 1.0)]),
+            "a zero below its bound"
+        );
         let forged = holds_on(&plane, &[1.0, 1.0], &[1.0, 0.0], &[], Some(&[0.0, -1.0]));
         assert!(!forged, "a false witness");
     }

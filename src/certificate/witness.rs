@@ -1,4 +1,4 @@
-//! The solver's evidence: a vector y that stands for the residual, and its scores M'y.
+//! The solver's evidence: a vector y that stands for the residual, and its scores M'y - c.
 
 use crate::generators::Columns;
 use crate::kernels::WideVector;
@@ -15,6 +15,8 @@ pub(crate) struct Witness {
     /// The engine has found that the columns which still score depend on the basis, to the rounding
     /// of each row. Only then may heavy rows that disagree excuse such scores.
     pub rest_are_dependent: bool,
+    /// Empty, or what the rounding of the basis's weights has lost.
+    pub lost_weights: Vec<f64>,
 }
 
 impl Witness {
@@ -22,6 +24,7 @@ impl Witness {
     pub fn reset(&mut self, problem: &Problem<'_>) -> Result<(), Error> {
         self.y_mut();
         self.rest_are_dependent = false;
+        self.lost_weights.clear();
         memory::resize(&mut self.y.heads, problem.generators().rows(), 0.0)?;
         memory::resize(&mut self.scores, problem.generators().count(), 0.0)
     }
@@ -70,5 +73,6 @@ impl Witness {
         } else {
             generators.price(team, Columns::All, &self.y.heads, &mut self.scores);
         }
+        problem.charge(Columns::All, &mut self.scores);
     }
 }

@@ -6,7 +6,6 @@
 use super::Face;
 use crate::certificate::Witness;
 use crate::memory;
-use crate::problem::Point;
 use crate::threads::Halt;
 
 /// The columns are factored in this many instalments, so that a low rank shows early.
@@ -26,7 +25,7 @@ pub(super) fn guess(face: &mut Face<'_>, witness: &mut Witness) -> Result<(), Ha
     }
     tableau.dismiss_candidates();
     let mut others = memory::collect(0..count)?;
-    others.retain(|&j| !tableau.contains(j));
+    others.retain(|&j| !tableau.contains(j) && problem.bounds.of(j).0 < problem.bounds.of(j).1);
     let mut independent = true;
     for columns in others.chunks(count.div_ceil(INSTALMENTS)) {
         tableau.extend(source, columns)?;
@@ -35,10 +34,10 @@ pub(super) fn guess(face: &mut Face<'_>, witness: &mut Witness) -> Result<(), Ha
             break;
         }
     }
-    let mut guess = Point::default();
+    let mut guess = face.point().try_clone()?;
     if independent {
         face.solve_on_basis(&mut guess, witness)?;
-        let stray: f64 = guess.entries().map(|(j, x)| (-problem.violation(j, x)).max(0.0)).sum();
+        let stray: f64 = guess.entries().map(|(j, x)| (-problem.bounds.room(j, x)).max(0.0)).sum();
         if stray <= STRAY_MASS * guess.mass() {
             return face.adopt(guess, witness);
         }

@@ -2,6 +2,7 @@
 
 use super::{Face, Round, Violations};
 use crate::certificate::Witness;
+use crate::problem::Point;
 use crate::threads::Halt;
 use crate::{Error, memory};
 
@@ -26,15 +27,15 @@ impl Candidates {
     ) -> Result<(), Halt> {
         let (problem, scores) = (face.problem(), witness.scores());
         let (quota, count) = (quota(face), problem.generators().count());
-        let violation = |j: usize| problem.violation(j, scores[j]);
+        let violation = |j: usize| face.violation(j, scores[j]);
         let floor = violations.noise.max(violations.tolerated);
         let inside = face.tableau().candidates().iter().filter(|&&j| violation(j) > floor).count();
         let outside = violations.count - inside;
         let barren = 2 * last.additions < last.offered + 2 * last.deletions;
         let least = if outside == 0 {
-            self.choose(face, scores, 0, floor)?
+            self.choose(face, face.point(), scores, 0, floor)?
         } else if quota >= count {
-            self.choose(face, scores, count, f64::NEG_INFINITY)?
+            self.choose(face, face.point(), scores, count, f64::NEG_INFINITY)?
         } else if barren && outside > 2 * quota {
             self.choose_spread(face, scores, quota, floor)?
         } else {
@@ -42,10 +43,10 @@ impl Candidates {
             // one pivot can change every score.
             let near =
                 if face.is_nearly_full() { f64::NEG_INFINITY } else { -0.2 * violations.largest };
-            self.choose(face, scores, quota.min(4 * outside + 16), near)?
+            self.choose(face, face.point(), scores, quota.min(4 * outside + 16), near)?
         };
         if face.tableau().candidates().len() + self.chosen.len() > 2 * quota {
-            face.tableau_mut().retain_candidates(|j| problem.violation(j, scores[j]) >= least)?;
+            face.retain_candidates(scores, least)?;
         }
         face.tableau_mut().admit(problem.source, &self.chosen)?;
         face.tableau_mut().load_scores(scores);
@@ -62,7 +63,6 @@ impl Candidates {
         wanted: usize,
         floor: f64,
     ) -> Result<f64, Error> {
-        let problem = face.problem();
         self.chosen.clear();
         memory::reserve(&mut self.chosen, wanted)?;
         let mut sum = 0.0;
@@ -70,7 +70,7 @@ impl Candidates {
             let (mut best, mut most) = (None, floor);
             let [first, end] = [run, run + 1].map(|run| run * scores.len() / wanted);
             for (j, &score) in (first..).zip(&scores[first..end]) {
-                let violation = problem.violation(j, score);
+                let violation = face.violation(j, score);
                 if violation > most && !face.tableau().contains(j) {
                     (best, most) = (Some(j), violation);
                 }
@@ -86,12 +86,13 @@ impl Candidates {
     pub fn choose(
         &mut self,
         face: &Face<'_>,
+        point: &Point,
         scores: &[f64],
         wanted: usize,
         mut floor: f64,
     ) -> Result<f64, Error> {
         let (problem, chosen) = (face.problem(), &mut self.chosen);
-        let violation = |j: usize| problem.violation(j, scores[j]);
+        let violation = |j: usize| problem.violation(point, j, scores[j]);
         chosen.clear();
         if wanted == 0 {
             return Ok(f64::NEG_INFINITY);

@@ -59,16 +59,16 @@ pub(super) fn guess(
     router: &mut Router,
 ) -> Result<(), Halt> {
     let (problem, rows) = (face.problem(), face.problem().generators().rows());
-    let mut guess = face.point().filtered(|_, _| true)?;
+    let mut guess = face.point().try_clone()?;
     face.tableau_mut().dismiss_candidates();
     let (mut last, mut adding) = (None, true);
     for _ in 0..MAX_TURNS {
         let (least_weight, least_score) = floors(face, &guess, witness);
         let below = |bound: f64| {
-            guess.entries().filter(|&(j, x)| x <= bound && !problem.is_free(j)).count()
+            guess.entries().filter(|&(j, x)| problem.bounds.room(j, x) <= bound).count()
         };
         let violated =
-            if adding { count_above(&problem, witness.scores(), least_score).0 } else { 0 };
+            if adding { count_above(&problem, &guess, witness.scores(), least_score).0 } else { 0 };
         let (size, kept) = (guess.support.len(), guess.support.len() - below(least_weight));
         let turn = Turn {
             kept,
@@ -88,8 +88,16 @@ pub(super) fn guess(
             }
         }
         let quota = turn.quota(size, violated, rows, problem.generators().count());
-        candidates.choose(face, witness.scores(), if adding { quota } else { 0 }, least_score)?;
-        guess.retain(|j, x| x > least_weight || problem.is_free(j));
+        candidates.choose(
+            face,
+            &guess,
+            witness.scores(),
+            if adding { quota } else { 0 },
+            least_score,
+        )?;
+        guess.hold(|j, x| {
+            (problem.bounds.room(j, x) <= least_weight).then(|| problem.bounds.nearer(j, x))
+        });
         // A sample shows whether so many columns can be independent, before their products are paid for.
         let (sample, rest) =
             candidates.chosen().split_at(candidates.chosen().len().min(GROWTH * kept));

@@ -16,7 +16,7 @@ mod remedy;
 mod route;
 mod violations;
 
-pub(crate) use face::Tally;
+pub(crate) use face::{Tally, meet_level};
 
 use crate::basis::Tableau;
 use crate::certificate::Witness;
@@ -57,6 +57,7 @@ impl Workspace {
         let outcome = Face::start(problem, point, tableau, scratch, tally, witness)
             .and_then(|face| minimise(face, witness, candidates));
         point.retain(|_, weight| weight != 0.0);
+        point.held.recount();
         if matches!(outcome, Err(Halt::Interrupted | Halt::IterationLimit)) {
             problem.residual(point, witness.y_mut());
         }
@@ -77,7 +78,7 @@ fn minimise(
         let accurate = face.refine(witness)?;
         let violations = Violations::find(&face, witness);
         face.report(violations.largest)?;
-        let stalled = stalls.record(face.distance(), violations.largest);
+        let stalled = stalls.record(face.objective(), violations.largest);
         let mut stuck =
             !accurate || (violations.count > 0 && (stalled || stalls.is_dithering(&round)));
 
@@ -118,7 +119,7 @@ fn minimise(
             }
             None => {
                 witness.rest_are_dependent = accurate && !stalled && round.unresolved;
-                return face.tidy(witness.scores(), violations.noise);
+                return face.tidy(witness, violations.noise);
             }
         }
         (round, stalls) = Default::default();

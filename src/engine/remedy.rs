@@ -31,27 +31,27 @@ impl Remedy {
 
 /// Counts the rounds that go in circles.
 pub(super) struct Stalls {
-    distance: f64,
+    objective: f64,
     violation: f64,
     count: usize,
-    /// The last round did not halve the distance.
+    /// The last round did not halve the objective.
     slow: bool,
 }
 
 impl Default for Stalls {
     fn default() -> Self {
-        Self { distance: f64::INFINITY, violation: f64::INFINITY, count: 0, slow: false }
+        Self { objective: f64::INFINITY, violation: f64::INFINITY, count: 0, slow: false }
     }
 }
 
 impl Stalls {
     /// Records a round, and tells whether too many have brought nothing.
-    pub fn record(&mut self, distance: f64, violation: f64) -> bool {
-        let better =
-            distance < self.distance * (1.0 - ROUNDING) || violation < 0.5 * self.violation;
+    pub fn record(&mut self, objective: f64, violation: f64) -> bool {
+        let better = objective + ROUNDING * objective.abs() < self.objective
+            || violation < 0.5 * self.violation;
         self.count = if better { 0 } else { self.count + 1 };
-        self.slow = distance > 0.5 * self.distance;
-        self.distance = self.distance.min(distance);
+        self.slow = objective > 0.5 * self.objective || objective < 0.0;
+        self.objective = self.objective.min(objective);
         self.violation = self.violation.min(violation);
         self.count > STALL_LIMIT
     }

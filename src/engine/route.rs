@@ -83,6 +83,7 @@ impl Router {
             (face.problem().generators().rows(), face.problem().generators().count());
         let worthwhile = 2 * size >= rows && count > rows && count as f64 <= CROWDED * rows as f64;
         worthwhile
+            && face.problem().bounds.are_conic()
             && !face.tableau().is_orthogonal()
             && !std::mem::replace(&mut self.tried_interior, true)
     }
@@ -116,6 +117,10 @@ impl Router {
         let reading = count.saturating_mul(generators.column_cost());
         let pays = rows >= INTERIOR_ROWS && count > rows && reading <= rows.saturating_pow(3);
         // Its normal equations need the same conditioning as inner products do.
-        !self.tried_interior && !face.tableau().is_orthogonal() && pays && face.is_nearly_full()
+        !self.tried_interior
+            && face.problem().bounds.are_conic()
+            && !face.tableau().is_orthogonal()
+            && pays
+            && face.is_nearly_full()
     }
 }

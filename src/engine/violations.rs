@@ -1,11 +1,14 @@
 //! Finding the columns whose scores break the optimality conditions.
 
 use super::{Face, ROUNDING};
-use crate::certificate::{Witness, allowed_score};
-use crate::problem::Problem;
+use crate::certificate::{Witness, allowed_score, data_size};
+use crate::problem::{Point, Problem};
 
 /// The error of an entry of the residual in twice double precision, beside S.
 const WIDE_RESIDUAL: f64 = 0.1 * f64::EPSILON * f64::EPSILON;
+/// Multipliers this much larger than a polyhedron's point leave it only thirteen digits in double
+/// precision.
+const CLOUDING: f64 = 1e3;
 
 pub(super) struct Violations {
     pub count: usize,
@@ -37,9 +40,10 @@ impl Violations {
         let size =
             length.min(problem.target.length + problem.target.level) * problem.target.lightness;
         let tolerated = if problem.lenient { 0.5 * problem.tolerance * size } else { 0.0 };
-        let (count, largest) = count_above(&problem, scores, noise.max(tolerated));
+        let (count, largest) = count_above(&problem, face.point(), scores, noise.max(tolerated));
         let small = largest.max(observed) <= 0.75 * allowed_score(&problem, length, scale);
-        let certifiable = small && (face.is_precise() || !problem.has_light_rows());
+        let clouded = problem.has_costs() && scale > CLOUDING * data_size(&problem, length);
+        let certifiable = small && (face.is_precise() || !(problem.has_light_rows() || clouded));
         Self { count, largest, noise, tolerated, certifiable }
     }
 }
@@ -50,17 +54,22 @@ pub(super) fn wide_rounding(problem: &Problem<'_>, length: f64, scale: f64) -> f
     ROUNDING * problem.target.lightness.powi(2).max(f64::EPSILON) * length + WIDE_RESIDUAL * scale
 }
 
-/// How many columns violate by more than `floor`, and the largest violation.
-pub(super) fn count_above(problem: &Problem<'_>, scores: &[f64], floor: f64) -> (usize, f64) {
+/// How many columns violate by more than `floor` at `point`, and the largest violation.
+pub(super) fn count_above(
+    problem: &Problem<'_>,
+    point: &Point,
+    scores: &[f64],
+    floor: f64,
+) -> (usize, f64) {
     let isa = problem.team().isa;
-    let mut count = isa.vectorize(
+    if !problem.bounds.are_default() {
+        let violations = (0..).zip(scores).map(|(j, &score)| problem.violation(point, j, score));
+        return violations
+            .fold((0, 0.0), |(count, top), it| (count + usize::from(it > floor), it.max(top)));
+    }
+    let count = isa.vectorize(
         #[inline(always)]
         || scores.iter().filter(|&&score| score > floor).count(),
     );
-    let mut largest = isa.largest(scores);
-    for (_, score) in problem.free.iter().zip(scores).filter(|(free, _)| **free) {
-        count += usize::from(-score > floor);
-        largest = largest.max(-score);
-    }
-    (count, largest)
+    (count, isa.largest(scores))
 }

@@ -3,13 +3,13 @@
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use super::pointers::{self, area};
-use super::status::{CTP_ERROR_KIND, CTP_OPTIMAL, Failure, code_of};
+use super::status::{CTP_OPTIMAL, Failure, code_of};
 use super::structs::{InfoArray, guarded};
-use super::types::{CTP_CONE, CTP_HULL, ctp_info, ctp_options, ctp_set};
+use super::types::{ctp_info, ctp_options, ctp_set};
 use crate::batch::Batch;
-use crate::sets::{Kind, Prepared};
+use crate::sets::{Description, Prepared};
 use crate::threads::{Context, with_context};
-use crate::{Info, Matrix, Options, memory};
+use crate::{Error, Info, Options, memory};
 
 /// The caller's targets and outputs. The n x count targets are all zero if `b` is `None`.
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ pub(super) struct Buffers {
 /// What is projected on.
 pub(super) enum Onto<'a> {
     Prepared(&'a Prepared<'a>),
-    Fresh(Kind, Matrix<'a>),
+    Fresh(Description<'a, 'a>),
 }
 
 /// Projects the targets on the set that `onto` opens.
@@ -31,14 +31,15 @@ pub(super) enum Onto<'a> {
 /// # Safety
 /// The pointers are as the header describes for `ctp_set_project`.
 pub(super) unsafe fn project<'a>(
-    onto: impl FnOnce() -> Result<Onto<'a>, Failure>,
+    onto: impl FnOnce(&ctp_options) -> Result<Onto<'a>, Failure>,
     buffers: Buffers,
     options: *const ctp_options,
     info: *mut ctp_info,
 ) -> i32 {
     let call = |infos: &mut InfoArray<'_>| {
         // SAFETY: the caller vouches for the options.
-        let (raw, onto) = (unsafe { ctp_options::read(options) }?, onto()?);
+        let raw = unsafe { ctp_options::read(options) }?;
+        let onto = onto(&raw)?;
         let run = |options: Options<'_>| {
             // SAFETY: the caller vouches for the buffers and for the start.
             with_context(&options, |context| unsafe {
@@ -54,7 +55,7 @@ pub(super) unsafe fn project<'a>(
 
 impl Buffers {
     /// # Safety
-    /// The buffers and `raw.start` are valid, and the outputs overlap neither each other nor A.
+    /// The buffers, the start and the bounds are valid, and the outputs overlap neither each other nor A.
     unsafe fn fill(
         self,
         onto: Onto<'_>,
@@ -63,11 +64,12 @@ impl Buffers {
         options: Options<'_>,
         infos: &mut InfoArray<'_>,
     ) -> Result<i32, Failure> {
-        let matrix = match onto {
-            Onto::Prepared(set) => set.generators.matrix(),
-            Onto::Fresh(_, matrix) => matrix,
+        let (count, (n, m)) = match &onto {
+            Onto::Prepared(set) => {
+                (self.count, (set.generators.dimension(), set.generators.count()))
+            }
+            Onto::Fresh(set) => (self.count, set.sizes()),
         };
-        let (n, m, count) = (matrix.rows(), matrix.columns(), self.count);
         let z_length = area(n, count)?;
         let weights_length = if self.weights.is_null() { 0 } else { area(m, count)? };
         let outputs =
@@ -85,17 +87,29 @@ impl Buffers {
                 pointers::dense(if shared { copy.as_ptr() } else { pointer }, rows, columns, rows)
             }
         };
-        let (mut b_copy, mut start_copy) = (Vec::new(), Vec::new());
+        let [b_copy, start_copy, lower_copy, upper_copy] = &mut <[Vec<f64>; 4]>::default();
         let origin = memory::filled(if self.b.is_none() { z_length } else { 0 }, 0.0)?;
-        let targets = view(self.b.unwrap_or(origin.as_ptr()), n, count, &mut b_copy)?;
-        let start_rows = if raw.start_rows == 0 { m } else { raw.start_rows };
-        let start = match raw.start.is_null() && raw.start_rows == 0 {
-            true => None,
-            false if start_rows > m || ![0, 1, count].contains(&raw.start_columns) => {
-                return Err(crate::Error::StartSize.into());
-            }
-            false => Some(view(raw.start, start_rows, raw.start_columns.max(1), &mut start_copy)?),
-        };
+        let targets = view(self.b.unwrap_or(origin.as_ptr()), n, count, b_copy)?;
+        // An option with a row for each weight. Its size is checked before its pointer is trusted.
+        let option =
+            |(pointer, rows, columns): (*const f64, usize, usize), copy, error: Error| match (
+                pointer.is_null(),
+                rows,
+            ) {
+                (true, 0) => Ok(None),
+                _ if rows > m.max(1) || ![0, 1, count].contains(&columns) => {
+                    Err(Failure::from(error))
+                }
+                _ => {
+                    view(pointer, if rows == 0 { m } else { rows }, columns.max(1), copy).map(Some)
+                }
+            };
+        let start =
+            option((raw.start, raw.start_rows, raw.start_columns), start_copy, Error::StartSize)?;
+        let lower =
+            option((raw.lower, raw.lower_rows, raw.lower_columns), lower_copy, Error::BoundsSize)?;
+        let upper =
+            option((raw.upper, raw.upper_rows, raw.upper_columns), upper_copy, Error::BoundsSize)?;
         // SAFETY: the caller vouches for both outputs, and inputs that overlap them were copied.
         let (z, weights) = unsafe {
             (pointers::output(self.z, z_length)?, pointers::output(self.weights, weights_length)?)
@@ -103,8 +117,8 @@ impl Buffers {
         let fresh;
         let set = match onto {
             Onto::Prepared(set) => set,
-            Onto::Fresh(kind, matrix) => {
-                fresh = Prepared::for_one_target(context, kind, matrix)?;
+            Onto::Fresh(set) => {
+                fresh = Prepared::for_one_target(context, set)?;
                 &fresh
             }
         };
@@ -122,39 +136,37 @@ impl Buffers {
             }
         });
         let weights = (!self.weights.is_null()).then_some(weights);
-        Batch { targets, z, weights, reports }.run(set, context, &Options { start, ..options })?;
+        Batch { targets, z, weights, reports }.run(
+            set,
+            context,
+            &Options { start, lower, upper, ..options },
+        )?;
         Ok(worst.load(Relaxed))
     }
 }
 
-/// Prepares a set of the matrix that `open` gives, and stores it in `*set`.
+/// Prepares the set that `open` describes, and stores it in `*set`.
 ///
 /// # Safety
 /// The pointers are as the header describes for `ctp_set_dense`.
 pub(super) unsafe fn prepare(
-    kind: i32,
-    open: impl FnOnce() -> Result<Matrix<'static>, Failure>,
+    open: impl FnOnce(&ctp_options) -> Result<Description<'static, 'static>, Failure>,
     options: *const ctp_options,
     set: *mut *mut ctp_set,
     info: *mut ctp_info,
 ) -> i32 {
     let call = |_: &mut InfoArray<'_>| {
-        let kind = match kind {
-            CTP_CONE => Kind::Cone,
-            CTP_HULL => Kind::Hull,
-            _ => return Err(CTP_ERROR_KIND.into()),
-        };
         // SAFETY: the caller vouches for the handle's place and for the options.
         let (handle, raw) = unsafe { (pointers::output(set, 1)?, ctp_options::read(options)?) };
-        let matrix = open()?;
+        let description = open(&raw)?;
         let prepare = |options: Options<'_>| {
-            with_context(&options, |context| Ok(Prepared::for_many_targets(context, kind, matrix)?))
+            with_context(&options, |context| Ok(Prepared::for_many_targets(context, description)?))
         };
         // SAFETY: the caller vouches for the free columns and the callback.
         let prepared = unsafe { raw.apply(prepare) }?;
         // A boxed slice of one, because `Box::new` aborts when memory runs out.
         let mut home = Vec::new();
-        home.try_reserve_exact(1).map_err(|_| crate::Error::OutOfMemory)?;
+        home.try_reserve_exact(1).map_err(|_| Error::OutOfMemory)?;
         home.push(ctp_set(prepared));
         handle[0] = Box::into_raw(home.into_boxed_slice()).cast();
         Ok(CTP_OPTIMAL)

@@ -13,9 +13,10 @@ mod types;
 use libc::{c_char, size_t};
 
 use crate::Matrix;
-use crate::sets::Kind;
+use crate::sets::Description;
 use call::{Buffers, Onto};
-use types::{ctp_info, ctp_options, ctp_set};
+use status::{CTP_ERROR_KIND, Failure};
+use types::{CTP_CONE, CTP_HULL, ctp_info, ctp_options, ctp_set};
 
 /// Projects b (n entries) onto the cone {Au : u >= 0}. Writes the nearest point z (n entries) and
 /// its weights u (m entries). options, u and info may be NULL.
@@ -32,7 +33,7 @@ pub unsafe extern "C" fn ctp_project(
 ) -> i32 {
     let buffers = Buffers { b: Some(b), count: 1, z, weights: u };
     // SAFETY: the caller vouches for the pointers.
-    unsafe { call::project(|| fresh(Kind::Cone, a, n, m), buffers, options, info) }
+    unsafe { call::project(|_| fresh(CTP_CONE, a, n, m), buffers, options, info) }
 }
 
 /// Projects b (n entries) onto the hull {Aw : w >= 0, sum(w) = 1}. Writes the nearest point z
@@ -50,7 +51,7 @@ pub unsafe extern "C" fn ptp_project(
 ) -> i32 {
     let buffers = Buffers { b: Some(b), count: 1, z, weights: w };
     // SAFETY: the caller vouches for the pointers.
-    unsafe { call::project(|| fresh(Kind::Hull, a, n, m), buffers, options, info) }
+    unsafe { call::project(|_| fresh(CTP_HULL, a, n, m), buffers, options, info) }
 }
 
 /// Finds the least-norm point of the hull: ptp_project with b = 0.
@@ -66,7 +67,34 @@ pub unsafe extern "C" fn ptp_min_norm(
 ) -> i32 {
     let buffers = Buffers { b: None, count: 1, z, weights: w };
     // SAFETY: the caller vouches for the pointers.
-    unsafe { call::project(|| fresh(Kind::Hull, a, n, m), buffers, options, info) }
+    unsafe { call::project(|_| fresh(CTP_HULL, a, n, m), buffers, options, info) }
+}
+
+/// Projects b (n entries) onto the polyhedron {x : Gx <= h}. G is m x n and column-major, with one
+/// constraint in each row; an h of Inf is no constraint. Writes the nearest point x (n entries) and
+/// the multipliers lambda (m entries), with b - x = G'lambda. options, lambda and info may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ctp_polyhedron(
+    g: *const f64,
+    m: size_t,
+    n: size_t,
+    h: *const f64,
+    b: *const f64,
+    options: *const ctp_options,
+    x: *mut f64,
+    lambda: *mut f64,
+    info: *mut ctp_info,
+) -> i32 {
+    let buffers = Buffers { b: Some(b), count: 1, z: x, weights: lambda };
+    // SAFETY: the caller vouches for the pointers.
+    unsafe {
+        call::project(
+            |raw| Ok(Onto::Fresh(polyhedron(pointers::dense(g, m, n, m)?.into(), h, raw)?)),
+            buffers,
+            options,
+            info,
+        )
+    }
 }
 
 /// Prepares the CTP_CONE or CTP_HULL of a dense A, whose columns start lda >= n entries apart.
@@ -84,7 +112,9 @@ pub unsafe extern "C" fn ctp_set_dense(
     info: *mut ctp_info,
 ) -> i32 {
     // SAFETY: the caller vouches for the pointers, and keeps `a` as long as the set.
-    unsafe { call::prepare(kind, || Ok(pointers::dense(a, n, m, lda)?.into()), options, set, info) }
+    unsafe {
+        call::prepare(|_| of_kind(kind, pointers::dense(a, n, m, lda)?.into()), options, set, info)
+    }
 }
 
 /// As ctp_set_dense, for A in compressed columns: column j holds values[k] in row row_indices[k],
@@ -102,17 +132,64 @@ pub unsafe extern "C" fn ctp_set_sparse(
     set: *mut *mut ctp_set,
     info: *mut ctp_info,
 ) -> i32 {
-    let open = || {
-        // SAFETY: the caller vouches for m + 1 starts, and keeps them as long as the set.
-        let starts = unsafe { pointers::input(column_starts, m.saturating_add(1)) }?;
-        let entries = Matrix::count_entries(starts)?;
-        // SAFETY: likewise for as many indices and values as the last start says.
-        let (rows, values) =
-            unsafe { (pointers::input(row_indices, entries)?, pointers::input(values, entries)?) };
-        Ok(Matrix::sparse(pointers::area(n, 1)?, starts, rows, values)?)
-    };
-    // SAFETY: the caller vouches for the pointers.
-    unsafe { call::prepare(kind, open, options, set, info) }
+    // SAFETY: the caller vouches for the pointers, and keeps the arrays as long as the set.
+    unsafe {
+        call::prepare(
+            |_| of_kind(kind, pointers::sparse(column_starts, row_indices, values, n, m)?),
+            options,
+            set,
+            info,
+        )
+    }
+}
+
+/// Prepares the polyhedron {x : Gx <= h} of a dense G, which is m x n, with its columns ldg >= m
+/// entries apart. The set keeps a copy of G and h. Of the options, equalities, threads and progress
+/// apply. ctp_set_project then writes x as z, and lambda as the weights.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ctp_set_polyhedron_dense(
+    g: *const f64,
+    m: size_t,
+    n: size_t,
+    ldg: size_t,
+    h: *const f64,
+    options: *const ctp_options,
+    set: *mut *mut ctp_set,
+    info: *mut ctp_info,
+) -> i32 {
+    // SAFETY: the caller vouches for the pointers, which the set does not keep.
+    unsafe {
+        call::prepare(
+            |raw| polyhedron(pointers::dense(g, m, n, ldg)?.into(), h, raw),
+            options,
+            set,
+            info,
+        )
+    }
+}
+
+/// As ctp_set_polyhedron_dense, for G in compressed columns as in ctp_set_sparse.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ctp_set_polyhedron_sparse(
+    column_starts: *const size_t,
+    row_indices: *const size_t,
+    values: *const f64,
+    m: size_t,
+    n: size_t,
+    h: *const f64,
+    options: *const ctp_options,
+    set: *mut *mut ctp_set,
+    info: *mut ctp_info,
+) -> i32 {
+    // SAFETY: the caller vouches for the pointers, which the set does not keep.
+    unsafe {
+        call::prepare(
+            |raw| polyhedron(pointers::sparse(column_starts, row_indices, values, m, n)?, h, raw),
+            options,
+            set,
+            info,
+        )
+    }
 }
 
 /// Projects the count columns of b (n x count) onto a set, spreading them over threads. Writes z
@@ -132,7 +209,12 @@ pub unsafe extern "C" fn ctp_set_project(
     let buffers = Buffers { b: Some(b), count, z, weights };
     // SAFETY: the caller vouches for the pointers.
     unsafe {
-        call::project(|| Ok(Onto::Prepared(&pointers::input(set, 1)?[0].0)), buffers, options, info)
+        call::project(
+            |_| Ok(Onto::Prepared(&pointers::input(set, 1)?[0].0)),
+            buffers,
+            options,
+            info,
+        )
     }
 }
 
@@ -153,12 +235,32 @@ pub extern "C" fn ctp_version() -> *const c_char {
 
 /// # Safety
 /// `a` is NULL or valid for n x m entries during the call.
-unsafe fn fresh<'a>(
-    kind: Kind,
-    a: *const f64,
-    n: usize,
-    m: usize,
-) -> Result<Onto<'a>, status::Failure> {
+unsafe fn fresh<'a>(kind: i32, a: *const f64, n: usize, m: usize) -> Result<Onto<'a>, Failure> {
     // SAFETY: the caller vouches for it.
-    Ok(Onto::Fresh(kind, unsafe { pointers::dense(a, n, m, n) }?.into()))
+    Ok(Onto::Fresh(of_kind(kind, unsafe { pointers::dense(a, n, m, n) }?.into())?))
+}
+
+fn of_kind(kind: i32, a: Matrix<'_>) -> Result<Description<'_, '_>, Failure> {
+    match kind {
+        CTP_CONE => Ok(Description::Cone(a)),
+        CTP_HULL => Ok(Description::Hull(a)),
+        _ => Err(CTP_ERROR_KIND.into()),
+    }
+}
+
+/// # Safety
+/// `h` has an entry for each row of `g`, and the equalities are valid, during the call.
+unsafe fn polyhedron<'a>(
+    g: Matrix<'a>,
+    h: *const f64,
+    options: &ctp_options,
+) -> Result<Description<'a, 'a>, Failure> {
+    // SAFETY: the caller vouches for both.
+    let (h, equalities) = unsafe {
+        (
+            pointers::input(h, g.rows())?,
+            pointers::input(options.equalities, options.equality_count)?,
+        )
+    };
+    Ok(Description::Polyhedron { g, h, equalities })
 }

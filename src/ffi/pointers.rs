@@ -7,6 +7,7 @@
 use nalgebra::{DMatrixView, Dyn, U1};
 
 use super::status::{CTP_ERROR_POINTER, CTP_ERROR_SIZE, Failure};
+use crate::Matrix;
 
 /// `rows * columns`, if that many doubles could exist.
 pub(super) fn area(rows: usize, columns: usize) -> Result<usize, Failure> {
@@ -69,6 +70,22 @@ pub(super) unsafe fn dense<'a>(
             Dyn(stride),
         )
     })
+}
+
+/// An n x m matrix in compressed columns.
+pub(super) unsafe fn sparse<'a>(
+    starts: *const usize,
+    rows: *const usize,
+    values: *const f64,
+    n: usize,
+    m: usize,
+) -> Result<Matrix<'a>, Failure> {
+    // SAFETY: the caller vouches for m + 1 starts.
+    let starts = unsafe { input(starts, m.saturating_add(1)) }?;
+    let entries = Matrix::count_entries(starts)?;
+    // SAFETY: likewise for as many indices and values as the last start says.
+    let (rows, values) = unsafe { (input(rows, entries)?, input(values, entries)?) };
+    Ok(Matrix::sparse(area(n, 1)?, starts, rows, values)?)
 }
 
 /// Whether two buffers of doubles share an entry.

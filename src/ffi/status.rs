@@ -8,14 +8,16 @@ use crate::{Error, Status};
 
 /// The point is optimal, and certified to be.
 pub const CTP_OPTIMAL: i32 = 0;
-/// The iteration limit came first. The point is feasible.
+/// The iteration limit came first. The point is feasible, but for a polyhedron.
 pub const CTP_ITERATION_LIMIT: i32 = 1;
-/// The progress callback cancelled the call. The point is feasible.
+/// The progress callback cancelled the call. The point is feasible, but for a polyhedron.
 pub const CTP_INTERRUPTED: i32 = 2;
-/// The point is feasible and the best that rounding allows, but could not be certified.
+/// The point is the best that rounding allows, but could not be certified.
 pub const CTP_NOT_CERTIFIED: i32 = 3;
 /// The point is certified, but its weights overflow or underflow a double.
 pub const CTP_WEIGHTS_OUT_OF_RANGE: i32 = 4;
+/// The polyhedron is empty. The point is NaN, and lambda is a proof: G'lambda = 0, h'lambda < 0.
+pub const CTP_EMPTY: i32 = 5;
 /// A buffer that is needed is NULL or misaligned.
 pub const CTP_ERROR_POINTER: i32 = -1;
 /// The sizes describe more than an address space, or lda is less than n.
@@ -48,6 +50,24 @@ pub const CTP_ERROR_ROW_INDEX: i32 = -14;
 pub const CTP_ERROR_MEMORY: i32 = -15;
 /// A fault in the library. Please report it.
 pub const CTP_ERROR_INTERNAL: i32 = -16;
+/// options.lower or options.upper has neither 1 nor m rows, or neither one column nor one a target.
+pub const CTP_ERROR_BOUNDS_SIZE: i32 = -17;
+/// options.lower has NaN or Inf. The info gives the row, which is a column of A, and the column.
+pub const CTP_ERROR_LOWER: i32 = -18;
+/// options.upper has NaN or -Inf. The info gives the row and the column.
+pub const CTP_ERROR_UPPER: i32 = -19;
+/// options.lower exceeds options.upper. The info gives the row and the column.
+pub const CTP_ERROR_CROSSED_BOUNDS: i32 = -20;
+/// No weights between the bounds sum to 1. The info gives the column of the bounds.
+pub const CTP_ERROR_HULL_BOUNDS: i32 = -21;
+/// G has NaN or Inf. The info gives the row and the column.
+pub const CTP_ERROR_NONFINITE_G: i32 = -22;
+/// h has NaN or -Inf. The info gives the row.
+pub const CTP_ERROR_NONFINITE_H: i32 = -23;
+/// options.equalities names a row that G does not have. The info gives it.
+pub const CTP_ERROR_EQUALITY: i32 = -24;
+/// A polyhedron was given bounds or free columns, or another set was given equalities.
+pub const CTP_ERROR_MISPLACED_OPTION: i32 = -25;
 
 /// Describes a result code in a static string. Never NULL.
 #[unsafe(no_mangle)]
@@ -58,6 +78,7 @@ pub extern "C" fn ctp_status_message(status: i32) -> *const c_char {
         CTP_INTERRUPTED => c"the solve was interrupted",
         CTP_NOT_CERTIFIED => c"the accuracy of the result could not be certified",
         CTP_WEIGHTS_OUT_OF_RANGE => c"the point is optimal, but its weights do not fit in a double",
+        CTP_EMPTY => c"the polyhedron is empty",
         CTP_ERROR_POINTER => c"a buffer that is needed is NULL or misaligned",
         CTP_ERROR_SIZE => c"the sizes overflow, or lda is less than n",
         CTP_ERROR_NONFINITE_A => c"A has NaN or Inf",
@@ -78,6 +99,19 @@ pub extern "C" fn ctp_status_message(status: i32) -> *const c_char {
         CTP_ERROR_ROW_INDEX => c"a sparse row index is out of range, repeated or out of order",
         CTP_ERROR_MEMORY => c"the workspace could not be allocated",
         CTP_ERROR_INTERNAL => c"internal error in ctp",
+        CTP_ERROR_BOUNDS_SIZE => {
+            c"lower and upper must have 1 or m rows, and one column or one for each target"
+        }
+        CTP_ERROR_LOWER => c"lower has NaN or Inf",
+        CTP_ERROR_UPPER => c"upper has NaN or -Inf",
+        CTP_ERROR_CROSSED_BOUNDS => c"lower exceeds upper",
+        CTP_ERROR_HULL_BOUNDS => c"no weights between lower and upper sum to 1",
+        CTP_ERROR_NONFINITE_G => c"G has NaN or Inf",
+        CTP_ERROR_NONFINITE_H => c"h has NaN or -Inf",
+        CTP_ERROR_EQUALITY => c"an equality is not a row of G",
+        CTP_ERROR_MISPLACED_OPTION => {
+            c"only polyhedra take equalities, and they take no lower, upper or free_columns"
+        }
         _ => c"unknown status code",
     };
     message.as_ptr()
@@ -90,6 +124,7 @@ pub(super) fn code_of(status: Status) -> i32 {
         Status::Interrupted => CTP_INTERRUPTED,
         Status::NotCertified => CTP_NOT_CERTIFIED,
         Status::WeightsOutOfRange => CTP_WEIGHTS_OUT_OF_RANGE,
+        Status::Empty => CTP_EMPTY,
     }
 }
 
@@ -117,10 +152,21 @@ impl From<Error> for Failure {
             Error::FreeColumn { column } => at(CTP_ERROR_FREE_COLUMN, 0, column),
             Error::ColumnStarts { column } => at(CTP_ERROR_COLUMN_STARTS, 0, column),
             Error::RowIndex { row, column } => at(CTP_ERROR_ROW_INDEX, row, column),
-            Error::TargetLength { .. } => CTP_ERROR_SIZE.into(),
+            Error::TargetLength { .. }
+            | Error::RightSideLength { .. }
+            | Error::PointLength { .. } => CTP_ERROR_SIZE.into(),
             Error::StartSize => CTP_ERROR_START_SIZE.into(),
             Error::EmptyHull => CTP_ERROR_EMPTY_HULL.into(),
             Error::Tolerance => CTP_ERROR_TOLERANCE.into(),
+            Error::BoundsSize => CTP_ERROR_BOUNDS_SIZE.into(),
+            Error::Lower { row, column } => at(CTP_ERROR_LOWER, row, column),
+            Error::Upper { row, column } => at(CTP_ERROR_UPPER, row, column),
+            Error::CrossedBounds { row, column } => at(CTP_ERROR_CROSSED_BOUNDS, row, column),
+            Error::HullBounds { column } => at(CTP_ERROR_HULL_BOUNDS, 0, column),
+            Error::NonFiniteConstraint { row, column } => at(CTP_ERROR_NONFINITE_G, row, column),
+            Error::RightSide { row } => at(CTP_ERROR_NONFINITE_H, row, 0),
+            Error::Equality { row } => at(CTP_ERROR_EQUALITY, row, 0),
+            Error::MisplacedOption => CTP_ERROR_MISPLACED_OPTION.into(),
             Error::OutOfMemory => CTP_ERROR_MEMORY.into(),
         }
     }

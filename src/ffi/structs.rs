@@ -1,6 +1,6 @@
 //! Reading options and writing info for callers compiled against any version of the header.
 
-use std::mem::MaybeUninit;
+use std::mem::{MaybeUninit, offset_of};
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -14,15 +14,18 @@ use crate::{Info, Method, Options, Progress};
 /// No struct will grow past this, so a larger size field was never set.
 const LARGEST_STRUCT: usize = 1024;
 
-/// The size field that leads a `T`. A version that appends fields must still accept today's size.
+/// The size of the options and of the info in the first release, and so the least.
+const FIRST_SIZES: (usize, usize) = (offset_of!(ctp_options, lower), size_of::<ctp_info>());
+
+/// The size field that leads a `T`, which has to be at least `least`.
 ///
 /// # Safety
 /// `pointer` is valid for a `u32`.
-unsafe fn stated_size<T>(pointer: *const T) -> Result<usize, Failure> {
+unsafe fn stated_size<T>(pointer: *const T, least: usize) -> Result<usize, Failure> {
     // SAFETY: the caller vouches for it.
     let size = unsafe { pointers::input(pointer.cast::<u32>(), 1) }?[0] as usize;
     let plausible =
-        (size_of::<T>()..=LARGEST_STRUCT).contains(&size) && size.is_multiple_of(align_of::<T>());
+        (least..=LARGEST_STRUCT).contains(&size) && size.is_multiple_of(align_of::<T>());
     if plausible { Ok(size) } else { Err(CTP_ERROR_STRUCT_SIZE.into()) }
 }
 
@@ -32,24 +35,30 @@ impl ctp_options {
     /// # Safety
     /// `pointer` is NULL or valid for as many bytes as its size field says.
     pub(super) unsafe fn read(pointer: *const Self) -> Result<Self, Failure> {
+        // SAFETY: every field is a number, a raw pointer or an optional function.
+        let mut options: Self = unsafe { std::mem::zeroed() };
         if pointer.is_null() {
-            // SAFETY: every field is a number, a raw pointer or an optional function.
-            return Ok(unsafe { std::mem::zeroed() });
+            return Ok(options);
         }
         // SAFETY: the caller vouches for the size field and for that many bytes.
-        let bytes = unsafe { pointers::input(pointer.cast::<u8>(), stated_size(pointer)?) }?;
+        let bytes =
+            unsafe { pointers::input(pointer.cast::<u8>(), stated_size(pointer, FIRST_SIZES.0)?) }?;
+        let (known, newer) = bytes.split_at(bytes.len().min(size_of::<Self>()));
         // Options from a newer header can be ignored only while they ask for the default.
-        if bytes[size_of::<Self>()..].iter().any(|&byte| byte != 0) {
+        if newer.iter().any(|&byte| byte != 0) {
             return Err(CTP_ERROR_STRUCT_SIZE.into());
         }
-        // SAFETY: `stated_size` found at least a whole struct.
-        Ok(unsafe { pointer.read_unaligned() })
+        // SAFETY: `known` is no longer than the struct, and holds whole fields of the same types.
+        unsafe {
+            std::ptr::copy_nonoverlapping(known.as_ptr(), (&raw mut options).cast(), known.len())
+        };
+        Ok(options)
     }
 
-    /// Runs `call` with these options, all but the start, in Rust's terms.
+    /// Runs `call` with these options, all but the start and the bounds, in Rust's terms.
     ///
     /// # Safety
-    /// `free_columns` is valid for `free_count` entries, and `progress` is safe to call.
+    /// `free_columns` and `equalities` are valid for their counts, and `progress` is safe to call.
     pub(super) unsafe fn apply<R>(
         &self,
         call: impl FnOnce(Options<'_>) -> Result<R, Failure>,
@@ -82,7 +91,11 @@ impl ctp_options {
             threads: (self.threads != 0).then_some(self.threads),
             // SAFETY: the caller vouches for these entries.
             free_columns: unsafe { pointers::input(self.free_columns, self.free_count) }?,
+            // SAFETY: and for these.
+            equalities: unsafe { pointers::input(self.equalities, self.equality_count) }?,
             start: None,
+            lower: None,
+            upper: None,
             progress: if self.progress.is_some() { Some(&forward) } else { None },
         })
     }
@@ -141,7 +154,7 @@ pub(super) unsafe fn guarded(
             return Ok(InfoArray { bytes: &mut [], stride: 1 });
         }
         // SAFETY: the caller vouches for the first element's size field.
-        let stride = unsafe { stated_size(info) }?;
+        let stride = unsafe { stated_size(info, FIRST_SIZES.1) }?;
         // SAFETY: and for `count` elements of that size.
         let bytes = unsafe { pointers::output(info.cast(), pointers::area(stride, count)?) }?;
         Ok(InfoArray { bytes, stride })

@@ -49,7 +49,8 @@ pub struct ctp_options {
     /// The largest relative violation that counts as optimal. By default the solver goes on to
     /// the level of rounding and certifies at 1e-13.
     pub tolerance: f64,
-    /// The limit on additions to the basis, for each target. Default: 1000 (min(n, m) + 10).
+    /// The limit on additions to the basis, for each target. Default: 1000 (min(n, m) + 10), and
+    /// 100 m more with lower or upper.
     pub max_iterations: size_t,
     /// Default: OMP_NUM_THREADS, or else the cores that the process may use.
     pub threads: size_t,
@@ -67,6 +68,22 @@ pub struct ctp_options {
     pub progress: ctp_callback,
     /// Passed to progress.
     pub progress_data: *mut c_void,
+    /// The least weights, lower_rows x lower_columns. Default: 0, or -Inf for the free columns.
+    pub lower: *const f64,
+    /// 1 for the same bound on every weight, or m. Default: m.
+    pub lower_rows: size_t,
+    /// 1, or the number of targets. Default: 1.
+    pub lower_columns: size_t,
+    /// The greatest weights, upper_rows x upper_columns. Default: Inf.
+    pub upper: *const f64,
+    /// As lower_rows.
+    pub upper_rows: size_t,
+    /// As lower_columns.
+    pub upper_columns: size_t,
+    /// The rows of a polyhedron, from 0, that hold with equality. Read when its set is prepared.
+    pub equalities: *const size_t,
+    /// The length of equalities.
+    pub equality_count: size_t,
 }
 
 /// The facts about one projection. The caller sets size:
@@ -99,5 +116,5 @@ pub struct ctp_info {
     pub error_column: size_t,
 }
 
-/// A cone or a hull, prepared for any number of targets.
+/// A cone, a hull or a polyhedron, prepared for any number of targets.
 pub struct ctp_set(pub(super) crate::sets::Prepared<'static>);

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::Generators;
 use super::centre::nearest_corner;
+use super::{Generators, Storage};
 use crate::threads::Team;
 use crate::{Error, Matrix, memory};
 
@@ -15,7 +15,22 @@ const SAFE_ENTRIES: RangeInclusive<f64> = 1e-250..=1e250;
 impl<'a> Generators<'a> {
     /// The generators of the cone {Au : u >= 0}.
     pub fn cone(team: &Team, matrix: Matrix<'a>) -> Result<Self, Error> {
-        let mut cone = Self::unmeasured(matrix, None);
+        Self::unit_columns(team, Storage::Borrowed(matrix))?.with_row_weights(team)
+    }
+
+    /// The generators of the cone of the rows of `g`, which are copied.
+    pub fn of_rows(team: &Team, g: Matrix<'_>) -> Result<Self, Error> {
+        Self::unit_columns(team, Storage::transpose_of(team, g)?).map_err(|error| {
+            // In the order of the caller's matrix, not of the copy.
+            let mut faults =
+                (0..g.columns()).filter_map(|column| Some((g.non_finite_row(column)?, column)));
+            faults.next().map_or(error, |(row, column)| Error::NonFiniteConstraint { row, column })
+        })
+    }
+
+    fn unit_columns(team: &Team, storage: Storage<'a>) -> Result<Self, Error> {
+        let mut cone = Self::unmeasured(storage, None);
+        let count = cone.matrix().columns();
         let mut scales = cone.squared_lengths(team)?;
         for (j, scale) in scales.iter_mut().enumerate() {
             if SAFE_SQUARES.contains(scale) {
@@ -26,13 +41,13 @@ impl<'a> Generators<'a> {
             let prescale = prescale_for(cone.largest_entry(j));
             if prescale != 1.0 {
                 let prescales = cone.prescales.get_or_insert_default();
-                memory::resize(prescales, matrix.columns(), 1.0)?;
+                memory::resize(prescales, count, 1.0)?;
                 prescales[j] = prescale;
             }
             let length = cone.careful_length(j);
             *scale = if length > 0.0 { length.recip() } else { 0.0 };
         }
-        Self { scales, ..cone }.with_row_weights(team)
+        Ok(Self { scales, ..cone })
     }
 
     /// The points of the hull co(A).
@@ -49,7 +64,8 @@ impl<'a> Generators<'a> {
         matrix: Matrix<'a>,
         centre: Option<Vec<f64>>,
     ) -> Result<Self, Error> {
-        let (mut hull, count) = (Self::unmeasured(matrix, centre), matrix.columns());
+        let (mut hull, count) =
+            (Self::unmeasured(Storage::Borrowed(matrix), centre), matrix.columns());
         let mut scales = hull.squared_lengths(team)?;
         // Only the longest points need to be in range: beside them, the shortest are zero.
         let largest = scales.iter().fold(0.0, |largest, &square| square.max(largest));
@@ -78,7 +94,7 @@ impl<'a> Generators<'a> {
 
     /// A cone's unit columns under the constraint sum(cost(j) x_j) + x_0 = 1, which cuts it to a
     /// polytope. The vertex 0, of weight x_0, is a new last column.
-    pub fn truncated(&self, cost: impl Fn(usize) -> f64) -> Result<Self, Error> {
+    pub fn truncated(&self, cost: impl Fn(usize) -> f64) -> Result<Generators<'_>, Error> {
         let count = self.count();
         let (mut scales, mut lifts) =
             (memory::filled(count + 1, 0.0)?, memory::filled(count + 1, 1.0)?);
@@ -89,17 +105,21 @@ impl<'a> Generators<'a> {
             (scales[j], lifts[j]) = (self.scales[j] / length, cost / length);
         }
         let prescales = self.prescales.as_ref().map(|all| memory::collect(all.iter().copied()));
-        let bare = Self::unmeasured(self.matrix, None);
-        Ok(Self { prescales: prescales.transpose()?, scales, lifts: Some(lifts), ..bare })
+        let bare = Generators::unmeasured(Storage::Borrowed(self.matrix()), None);
+        Ok(Generators { prescales: prescales.transpose()?, scales, lifts: Some(lifts), ..bare })
     }
 
     fn with_row_weights(self, team: &Team) -> Result<Self, Error> {
         Ok(Self { row_weights: self.weigh_rows(team.isa)?, ..self })
     }
 
-    fn unmeasured(matrix: Matrix<'a>, centre: Option<Vec<f64>>) -> Self {
+    fn unmeasured(storage: Storage<'a>, centre: Option<Vec<f64>>) -> Self {
+        let matrix = storage.view();
         Self {
-            matrix,
+            dimension: matrix.rows(),
+            last_column: matrix.columns().saturating_sub(1),
+            dense: matrix.is_dense(),
+            storage,
             centre,
             prescales: None,
             scales: Vec::new(),
@@ -111,7 +131,7 @@ impl<'a> Generators<'a> {
 
     /// |a_j - c|^2 for every column, at full speed: it may overflow, underflow or be NaN.
     fn squared_lengths(&self, team: &Team) -> Result<Vec<f64>, Error> {
-        let (isa, matrix) = (team.isa, &self.matrix);
+        let (isa, matrix) = (team.isa, self.matrix());
         let mut squares = memory::filled(matrix.columns(), 0.0)?;
         team.for_chunks(&mut squares, matrix.column_length(), 4, |first, out| {
             if matrix.is_dense() {
@@ -130,7 +150,7 @@ impl<'a> Generators<'a> {
     }
 
     fn check_finite(&self, column: usize) -> Result<(), Error> {
-        self.matrix
+        self.matrix()
             .non_finite_row(column)
             .map_or(Ok(()), |row| Err(Error::NonFiniteMatrix { row, column }))
     }

@@ -9,6 +9,7 @@ mod gram;
 mod measure;
 mod products;
 mod rows;
+mod storage;
 mod wide;
 
 pub(crate) use gram::Gram;
@@ -16,9 +17,10 @@ pub(crate) use rows::{LIGHT, LIGHTEST, RowWeights};
 
 use crate::threads::Context;
 use crate::{Error, Matrix, memory};
+use storage::Storage;
 
 pub(crate) struct Generators<'a> {
-    matrix: Matrix<'a>,
+    storage: Storage<'a>,
     /// c, the point of the hull's bounding box nearest the origin. Absent when it is the origin.
     centre: Option<Vec<f64>>,
     /// Powers of two that bring columns near the ends of the range of doubles back into it.
@@ -30,6 +32,10 @@ pub(crate) struct Generators<'a> {
     lifts: Option<Vec<f64>>,
     /// s, in the caller's units times the hull's one prescale.
     height: f64,
+    /// n, and the number of the matrix's last column.
+    dimension: usize,
+    last_column: usize,
+    dense: bool,
     /// Absent when no row is light or zero.
     row_weights: Option<RowWeights>,
 }
@@ -52,7 +58,7 @@ pub(crate) enum Columns<'a> {
 
 impl Columns<'_> {
     #[inline(always)]
-    fn get(self, position: usize) -> usize {
+    pub fn get(self, position: usize) -> usize {
         match self {
             Self::All => position,
             Self::Listed(list) => list[position],
@@ -60,9 +66,10 @@ impl Columns<'_> {
     }
 }
 
-impl<'a> Generators<'a> {
-    pub fn matrix(&self) -> Matrix<'a> {
-        self.matrix
+impl Generators<'_> {
+    #[inline(always)]
+    pub fn matrix(&self) -> Matrix<'_> {
+        self.storage.view()
     }
 
     /// The number of columns of M.
@@ -72,7 +79,7 @@ impl<'a> Generators<'a> {
 
     /// n, the dimension of the caller's space.
     pub fn dimension(&self) -> usize {
-        self.matrix.rows()
+        self.dimension
     }
 
     /// The number of rows of M.
@@ -107,7 +114,7 @@ impl<'a> Generators<'a> {
         self.scales[i] == self.scales[j]
             && self.scales[i] > 0.0
             && self.lifts().is_none_or(|lifts| lifts[i] == lifts[j])
-            && self.matrix.has_equal_columns(i, j)
+            && self.matrix().has_equal_columns(i, j)
     }
 
     /// s / unit.
@@ -125,6 +132,15 @@ impl<'a> Generators<'a> {
         match self.scales[j] {
             0.0 => 0.0,
             scale => scaled_twice(weight, unit.recip(), self.prescale(j).recip()) / scale,
+        }
+    }
+
+    /// `value` / |a_j|, for a column that is not zero.
+    pub fn over_length(&self, j: usize, value: f64) -> f64 {
+        if self.prescale(j) > 1.0 {
+            value * self.scales[j] * self.prescale(j)
+        } else {
+            value * self.prescale(j) * self.scales[j]
         }
     }
 
@@ -151,7 +167,7 @@ impl<'a> Generators<'a> {
     /// The column of A behind M_j. A truncated cone's vertex 0 borrows one, with scale 0.
     #[inline(always)]
     fn source(&self, j: usize) -> usize {
-        j.min(self.matrix.columns() - 1)
+        j.min(self.last_column)
     }
 
     #[inline(always)]
@@ -161,7 +177,7 @@ impl<'a> Generators<'a> {
 
     /// Whether the vector kernels can read the caller's columns as they stand.
     pub fn is_plain(&self) -> bool {
-        self.matrix.is_dense() && self.prescales.is_none()
+        self.dense && self.prescales.is_none()
     }
 
     /// Calls `visit(i, M_ij)` for the stored entries of column `j`, but not for its lift.
@@ -175,10 +191,10 @@ impl<'a> Generators<'a> {
     fn for_each_entry(&self, j: usize, mut visit: impl FnMut(usize, f64)) {
         let j = self.source(j);
         if self.centre.is_none() && self.prescales.is_none() {
-            return self.matrix.for_each_entry(j, visit);
+            return self.matrix().for_each_entry(j, visit);
         }
         let prescale = self.prescale(j);
-        self.matrix.for_each_entry(j, |i, value| {
+        self.matrix().for_each_entry(j, |i, value| {
             visit(i, prescale * (value - self.centre.as_ref().map_or(0.0, |centre| centre[i])));
         });
     }

@@ -11,19 +11,19 @@ const SPARSE_COST: usize = 6;
 impl Generators<'_> {
     /// What a product with one column costs, in dense multiply-adds.
     pub fn column_cost(&self) -> usize {
-        8 + self.matrix.column_length() * if self.is_plain() { 1 } else { SPARSE_COST }
+        8 + self.matrix().column_length() * if self.is_plain() { 1 } else { SPARSE_COST }
     }
 
     /// `scores[k] = M_j . y` for the k-th of `columns`.
     pub fn price(&self, team: &Team, columns: Columns<'_>, y: &[f64], scores: &mut [f64]) {
-        let isa = team.isa;
+        let (isa, matrix) = (team.isa, self.matrix());
         let (y, last) = y.split_at(self.dimension());
         team.for_chunks(scores, self.column_cost(), 4, |first, scores| {
             let index = |k: usize| columns.get(first + k);
             if self.is_plain() {
                 isa.dot_columns(
                     #[inline(always)]
-                    |k: usize| self.matrix.values(self.source(index(k))),
+                    |k: usize| matrix.values(self.source(index(k))),
                     self.centre(),
                     y,
                     scores,
@@ -56,12 +56,12 @@ impl Generators<'_> {
             }
             return;
         }
-        let (isa, n) = (team.isa, self.dimension());
+        let (isa, n, matrix) = (team.isa, self.dimension(), self.matrix());
         team.for_chunks(&mut sum[..n], list.len(), team.stretch(n), |first, sum| {
             isa.add_columns(
                 list.len(),
                 #[inline(always)]
-                |k: usize| (&self.matrix.values(self.source(list[k]))[first..], weight(k)),
+                |k: usize| (&matrix.values(self.source(list[k]))[first..], weight(k)),
                 self.centre().map(|centre| &centre[first..]),
                 sum,
             );
@@ -83,7 +83,8 @@ impl Generators<'_> {
                 }
             });
         }
-        let entries = out.iter_mut().zip(&self.matrix.values(self.source(j))[first..]);
+        let matrix = self.matrix();
+        let entries = out.iter_mut().zip(&matrix.values(self.source(j))[first..]);
         isa.vectorize(
             #[inline(always)]
             || match self.centre() {

@@ -44,7 +44,7 @@ impl Generators<'_> {
         let longest = (0..self.count()).map(|j| (inverse_length(j), j));
         let longest = longest.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, j)| j);
         let largest = match self.centre {
-            None => isa.largest_magnitude(self.matrix.values(longest)),
+            None => isa.largest_magnitude(self.matrix().values(longest)),
             Some(_) => self.largest_entry(longest),
         };
         let (floor, mut tops) = (LIGHT * largest, [0.0; STRETCH]);
@@ -62,11 +62,14 @@ impl Generators<'_> {
     fn raise_to_column(&self, isa: Isa, j: usize, first: usize, tops: &mut [f64]) {
         let raise =
             |top: &mut f64, entry: f64| *top = if entry.abs() > *top { entry.abs() } else { *top };
-        if !self.matrix.is_dense() {
+        if !self.matrix().is_dense() {
             let shift = |i: usize| self.centre().map_or(0.0, |centre| centre[i]);
-            return self.matrix.for_each_entry(j, |i, value| raise(&mut tops[i], value - shift(i)));
+            return self
+                .matrix()
+                .for_each_entry(j, |i, value| raise(&mut tops[i], value - shift(i)));
         }
-        let entries = tops.iter_mut().zip(&self.matrix.values(j)[first..]);
+        let matrix = self.matrix();
+        let entries = tops.iter_mut().zip(&matrix.values(j)[first..]);
         isa.vectorize(
             #[inline(always)]
             || match self.centre() {

@@ -24,7 +24,7 @@ impl Generators<'_> {
             for (k, score) in (first..).zip(scores) {
                 let (j, mut sum) = (columns.get(k), Wide::default());
                 if self.is_plain() {
-                    sum = isa.wide_dot(self.matrix.values(j), self.centre(), y);
+                    sum = isa.wide_dot(self.matrix().values(j), self.centre(), y);
                 } else {
                     isa.vectorize(
                         #[inline(always)]
@@ -58,7 +58,7 @@ impl Generators<'_> {
                     for (j, weight) in terms() {
                         isa.wide_add(
                             weight,
-                            &self.matrix.values(j)[k * stretch..],
+                            &self.matrix().values(j)[k * stretch..],
                             shift,
                             (heads, tails),
                         );

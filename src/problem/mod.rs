@@ -1,10 +1,13 @@
 //! One target's problem in the engine's terms, and a feasible point of it.
 //!
-//! Minimise |t - M[..n] x| over x >= 0, with e'x = level when the columns are lifted.
+//! Minimise |t - M[..n] x|^2 / 2 + c'x over lower <= x <= upper. By default x >= 0. A hull adds
+//! e'x = level, and only a polyhedron has costs c.
 
+mod bounds;
 mod point;
 mod target;
 
+pub(crate) use bounds::{Bounds, Limits};
 pub(crate) use point::Point;
 pub(crate) use target::Target;
 
@@ -17,8 +20,7 @@ use crate::{Error, memory};
 pub(crate) struct Problem<'a> {
     pub source: Source<'a>,
     pub target: &'a Target,
-    /// Whether each weight may be negative. Columns past the end may not.
-    pub free: &'a [bool],
+    pub bounds: &'a Bounds,
     /// The relative violation that the certificate allows.
     pub tolerance: f64,
     /// Whether the engine stops once within the tolerance, rather than at the level of rounding.
@@ -30,7 +32,14 @@ pub(crate) struct Problem<'a> {
 impl<'a> Problem<'a> {
     /// With non-negative weights, to be solved to rounding.
     pub fn new(source: Source<'a>, target: &'a Target, tolerance: f64) -> Self {
-        Self { source, target, free: &[], tolerance, lenient: false, provisional: false }
+        Self {
+            source,
+            target,
+            bounds: Bounds::DEFAULT,
+            tolerance,
+            lenient: false,
+            provisional: false,
+        }
     }
 
     pub fn context(&self) -> &'a Context<'a> {
@@ -45,15 +54,36 @@ impl<'a> Problem<'a> {
         self.source.generators
     }
 
-    #[inline(always)]
-    pub fn is_free(&self, j: usize) -> bool {
-        self.free.get(j) == Some(&true)
+    pub fn has_costs(&self) -> bool {
+        !self.target.costs.is_empty()
     }
 
-    /// How strongly column `j`, whose score is M_j . y, asks to enter.
+    /// How strongly column `j`, which is outside the basis and has this score, asks to enter. A
+    /// positive score asks for more weight, a negative one for less.
     #[inline(always)]
-    pub fn violation(&self, j: usize, score: f64) -> f64 {
-        if self.is_free(j) { score.abs() } else { score }
+    pub fn violation(&self, point: &Point, j: usize, score: f64) -> f64 {
+        if self.bounds.are_default() {
+            return score;
+        }
+        let ((lower, upper), x) = (self.bounds.of(j), point.held.get(j));
+        let rising = if x < upper { score } else { f64::NEG_INFINITY };
+        if x > lower { rising.max(-score) } else { rising }
+    }
+
+    /// Subtracts the costs of `columns` from their products with y, which makes them scores.
+    pub fn charge(&self, columns: Columns<'_>, products: &mut [f64]) {
+        if self.has_costs() {
+            (0..).zip(products).for_each(|(k, score)| *score -= self.target.costs[columns.get(k)]);
+        }
+    }
+
+    /// The distance that the caller is told for the residual `y`. A polyhedron's point is y itself.
+    pub fn distance(&self, y: &[f64]) -> f64 {
+        let t = &self.target.entries;
+        match self.has_costs() {
+            true => t.iter().zip(y).map(|(t, y)| (t - y).powi(2)).sum::<f64>().sqrt(),
+            false => self.team().isa.norm(&y[..t.len()]),
+        }
     }
 
     /// S = |t| + sum |x_j|. Rounding in t - Mx is relative to this.
@@ -71,14 +101,35 @@ impl<'a> Problem<'a> {
         self.target.lightness < 1.0
     }
 
-    /// Whether the weights have their proper signs. False for NaN.
+    /// Whether the weights obey their bounds. False for NaN.
     pub fn is_feasible(&self, point: &Point) -> bool {
-        point.entries().all(|(j, weight)| self.violation(j, weight) >= 0.0)
+        let bounds = self.bounds;
+        // Each weight that may not be zero has to be among the entries.
+        let is_forced = |j: &usize| bounds.home(*j) != 0.0;
+        let forced = if bounds.are_conic() {
+            0
+        } else {
+            (0..self.generators().count()).filter(is_forced).count()
+        };
+        point.all_entries().all(|(j, x)| bounds.room(j, x) >= 0.0)
+            && (forced == 0
+                || point.all_entries().map(|(j, _)| j).filter(is_forced).count() == forced)
     }
 
     /// Whether nothing but their numbers tells two columns apart.
     pub fn are_twins(&self, i: usize, j: usize) -> bool {
-        self.is_free(i) == self.is_free(j) && self.generators().are_equal(i, j)
+        self.bounds.of(i) == self.bounds.of(j)
+            && self.target.costs.get(i) == self.target.costs.get(j)
+            && self.generators().are_equal(i, j)
+    }
+
+    /// `sum += M[..n] x`
+    pub fn combine(&self, point: &Point, sum: &mut [f64]) {
+        let (generators, held) = (self.generators(), &point.held);
+        generators.combine(self.team(), &point.support, 1.0, &point.weights, sum);
+        if !held.columns().is_empty() {
+            generators.combine(self.team(), held.columns(), 1.0, held.weights(), sum);
+        }
     }
 
     /// level - e'x
@@ -89,7 +140,7 @@ impl<'a> Problem<'a> {
     /// y = t - Mx, with the multiplier of e'x = level as its lifted entry.
     pub fn residual(&self, point: &Point, y: &mut [f64]) {
         y.fill(0.0);
-        self.generators().combine(self.team(), &point.support, 1.0, &point.weights, y);
+        self.combine(point, y);
         y.iter_mut().zip(&self.target.entries).for_each(|(z, t)| *z = t - *z);
         self.set_multiplier(point, y);
     }
@@ -112,6 +163,7 @@ impl<'a> Problem<'a> {
         memory::assign(&mut r.heads, (0..rows).map(|i| *entries.get(i).unwrap_or(level)))?;
         memory::assign(&mut r.tails, (0..rows).map(|_| 0.0))?;
         self.generators().subtract_wide(self.team(), &point.support, &point.weights, r);
+        self.generators().subtract_wide(self.team(), point.held.columns(), point.held.weights(), r);
         Ok(())
     }
 }

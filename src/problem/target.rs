@@ -18,14 +18,18 @@ pub(crate) struct Target {
     pub level: f64,
     /// The weight of the lightest row beside the heaviest, if it is light. Otherwise 1.
     pub lightness: f64,
+    /// c, which adds c'x to the objective. Empty but for a polyhedron.
+    pub costs: Vec<f64>,
 }
 
 impl Target {
+    /// `reach` is a length that the answer is known to attain, however short b is.
     pub fn set(
         &mut self,
         team: &Team,
         generators: &Generators<'_>,
         b: &[f64],
+        reach: f64,
     ) -> Result<(), Error> {
         // Halving keeps b - c finite. It is skipped where it could round.
         let largest = |entries: &[f64]| team.isa.largest_magnitude(entries);
@@ -33,7 +37,7 @@ impl Target {
         let half = if largest(b).max(largest(centre)) > 0.5 * f64::MAX { 0.5 } else { 1.0 };
         memory::assign(&mut self.entries, b.iter().map(|entry| half * entry))?;
         self.entries.iter_mut().zip(centre).for_each(|(entry, shift)| *entry -= half * shift);
-        self.unit = power_of_two(largest(&self.entries).max(generators.height_in(1.0)));
+        self.unit = power_of_two(largest(&self.entries).max(generators.height_in(1.0)).max(reach));
         let factor = (half * self.unit).recip();
         self.entries.iter_mut().for_each(|entry| *entry *= factor);
         self.length = team.isa.norm(&self.entries);

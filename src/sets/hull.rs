@@ -2,8 +2,12 @@
 //!
 //! The engine's weights are x_j = w_j level / e_j, so that sum(w) = 1 becomes e'x = level.
 
-use super::Shape;
-use crate::problem::{Point, Problem};
+use super::{Outputs, Shape, Written, exact_at_bounds};
+use crate::Error;
+use crate::generators::Generators;
+use crate::kernels::Wide;
+use crate::problem::{Bounds, Limits, Point, Problem, Target};
+use crate::threads::Team;
 
 pub(super) struct Hull;
 
@@ -12,40 +16,82 @@ impl Shape for Hull {
         1
     }
 
-    fn engine_weight(&self, problem: &Problem<'_>, j: usize, weight: f64) -> f64 {
-        weight * problem.target.level / problem.generators().lifts().map_or(1.0, |lifts| lifts[j])
+    fn admits(&self, limits: Limits<'_>, count: usize) -> bool {
+        // Ten shares of at most 0.1 can sum to 1, although 0.1 has been rounded.
+        let can_reach_one = |sign: f64, bound: fn((f64, f64)) -> f64| {
+            let terms = || (0..count).map(|j| sign * bound(limits.of(j)));
+            let rounding = 2.0 * f64::EPSILON * terms().map(f64::abs).sum::<f64>();
+            rounding == f64::INFINITY
+                || terms().fold(Wide::from(-sign), Wide::plus).value() >= -rounding
+        };
+        can_reach_one(1.0, |(_, upper)| upper) && can_reach_one(-1.0, |(lower, _)| lower)
+    }
+
+    fn pose(
+        &self,
+        team: &Team,
+        generators: &Generators<'_>,
+        b: &[f64],
+        limits: Limits<'_>,
+        target: &mut Target,
+        bounds: &mut Bounds,
+    ) -> Result<(), Error> {
+        target.set(team, generators, b, 0.0)?;
+        self.convert_limits(generators, target, limits, bounds)
+    }
+
+    fn engine_weight(
+        &self,
+        generators: &Generators<'_>,
+        target: &Target,
+        j: usize,
+        weight: f64,
+    ) -> f64 {
+        weight * target.level / generators.lifts().map_or(1.0, |lifts| lifts[j])
     }
 
     fn write(
         &self,
         problem: &Problem<'_>,
         point: &mut Point,
-        z: &mut [f64],
-        weights: Option<&mut [f64]>,
-    ) -> bool {
-        let (matrix, lifts) =
-            (problem.generators().matrix(), problem.generators().lifts().unwrap_or(&[]));
-        let heaviest = point.heaviest(lifts);
-        point.rescale(|j, x| x * lifts[j] / problem.target.level);
-        let sum: f64 = point.weights.iter().sum();
-        match heaviest {
-            // Dividing would magnify the sum's rounding by the size of the weights that cancel in it.
-            Some(k) if point.mass() > 2.0 => point.weights[k] += 1.0 - sum,
-            _ => point.rescale(|_, weight| weight / sum),
+        _: &[f64],
+        out: Outputs<'_>,
+    ) -> Written {
+        let Outputs { z, weights, limits, .. } = out;
+        let (generators, level) = (problem.generators(), problem.target.level);
+        let (matrix, lifts) = (generators.matrix(), generators.lifts().unwrap_or(&[]));
+        let share = |j: usize, x: f64| exact_at_bounds(problem, limits, j, x, x * lifts[j] / level);
+        let (heaviest, size) = (point.heaviest(lifts), point.support.len());
+        point.rescale(share);
+        // From here on, the point holds the caller's weights. The held ones are converted on the way.
+        let entry = |point: &Point, k: usize| match k.checked_sub(size) {
+            None => (point.support[k], point.weights[k]),
+            Some(k) => {
+                (point.held.columns()[k], share(point.held.columns()[k], point.held.weights()[k]))
+            }
+        };
+        let count = size + point.held.columns().len();
+        let sum = (0..count).fold(Wide::default(), |sum, k| sum.plus(entry(point, k).1)).value();
+        if limits.are_default() {
+            point.rescale(|_, weight| weight / sum);
+        } else if let Some(k) = heaviest {
+            // Dividing would break bounds, and magnify the sum's rounding by weights that cancel in it.
+            point.weights[k] = limits.clamp(point.support[k], point.weights[k] + (1.0 - sum));
         }
+        let entries = (0..count).map(|k| entry(point, k));
         z.fill(0.0);
         if matrix.is_dense() {
-            let term = |k: usize| (matrix.values(point.support[k]), point.weights[k]);
-            problem.team().isa.add_columns(point.support.len(), term, None, z);
-        } else {
-            point.entries().for_each(|(j, weight)| {
+            let term = |k: usize| (matrix.values(entry(point, k).0), entry(point, k).1);
+            problem.team().isa.add_columns(count, term, None, z);
+        } else if !z.is_empty() {
+            entries.clone().for_each(|(j, weight)| {
                 matrix.for_each_entry(j, |i, value| z[i] += weight * value)
             });
         }
         if let Some(weights) = weights {
             weights.fill(0.0);
-            point.entries().for_each(|(j, weight)| weights[j] = weight);
+            entries.clone().for_each(|(j, weight)| weights[j] = weight);
         }
-        true
+        Written { support: entries.filter(|&(_, weight)| weight != 0.0).count(), in_range: true }
     }
 }

@@ -2,16 +2,18 @@
 
 mod cone;
 mod hull;
+mod polyhedron;
 mod two_phase;
 
 pub(crate) use two_phase::Truncation;
 
 use crate::generators::{Generators, Gram};
-use crate::problem::{Point, Problem};
-use crate::threads::{Context, Halt};
+use crate::problem::{Bounds, Limits, Point, Problem, Target};
+use crate::threads::{Context, Halt, Team};
 use crate::{Error, Matrix};
 use cone::Cone;
 use hull::Hull;
+use polyhedron::Polyhedron;
 
 /// The most columns whose inner products are all computed in advance: 16 MB of them.
 const SHARED_GRAM_COLUMNS: usize = 2048;
@@ -21,24 +23,112 @@ pub(crate) trait Shape {
     /// The phase of Algorithm 1 that projects on such a set, for reports of progress.
     fn phase(&self) -> u32;
 
-    /// The caller's `weight` on column `j`, in the engine's units.
-    fn engine_weight(&self, problem: &Problem<'_>, j: usize, weight: f64) -> f64;
+    /// Whether any weights on `count` columns obey `limits`, which do not cross.
+    fn admits(&self, _limits: Limits<'_>, _count: usize) -> bool {
+        true
+    }
 
-    /// Writes z and the weights in the caller's units, and may use up `point`. Returns false if the
-    /// weights are wanted and doubles cannot hold them.
+    /// Sets `target` and `bounds` to `b` and `limits` in the engine's units.
+    fn pose(
+        &self,
+        team: &Team,
+        generators: &Generators<'_>,
+        b: &[f64],
+        limits: Limits<'_>,
+        target: &mut Target,
+        bounds: &mut Bounds,
+    ) -> Result<(), Error>;
+
+    /// The caller's `weight` on column `j`, in the engine's units.
+    fn engine_weight(
+        &self,
+        generators: &Generators<'_>,
+        target: &Target,
+        j: usize,
+        weight: f64,
+    ) -> f64;
+
+    /// Writes the answer in the caller's units, from `point`, which it may use up, and its residual.
     fn write(
         &self,
         problem: &Problem<'_>,
         point: &mut Point,
-        z: &mut [f64],
-        weights: Option<&mut [f64]>,
-    ) -> bool;
+        y: &[f64],
+        out: Outputs<'_>,
+    ) -> Written;
+
+    fn convert_limits(
+        &self,
+        generators: &Generators<'_>,
+        target: &Target,
+        limits: Limits<'_>,
+        bounds: &mut Bounds,
+    ) -> Result<(), Error> {
+        let count = if limits.are_default() { 0 } else { generators.count() };
+        bounds.assign((0..count).map(|j| {
+            let (lower, upper) = limits.of(j);
+            let convert = |bound: f64| self.engine_weight(generators, target, j, bound);
+            (convert(lower), convert(upper))
+        }))
+    }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Where one target's answer goes, and the inputs that it has to match exactly.
+pub(crate) struct Outputs<'a> {
+    pub b: &'a [f64],
+    pub limits: Limits<'a>,
+    /// Empty if it is not wanted.
+    pub z: &'a mut [f64],
+    pub weights: Option<&'a mut [f64]>,
+}
+
+pub(crate) struct Written {
+    /// The number of nonzero weights.
+    pub support: usize,
+    /// False if the weights are wanted and doubles cannot hold them.
+    pub in_range: bool,
+}
+
+/// `weight`, which is `x` in the caller's units, without the rounding that would move it off a bound.
+fn exact_at_bounds(
+    problem: &Problem<'_>,
+    limits: Limits<'_>,
+    j: usize,
+    x: f64,
+    weight: f64,
+) -> f64 {
+    if limits.are_default() {
+        return weight;
+    }
+    match problem.bounds.of(j) {
+        (lower, _) if x == lower => limits.of(j).0,
+        (_, upper) if x == upper => limits.of(j).1,
+        _ => limits.clamp(j, weight),
+    }
+}
+
+/// A set as the caller gives it. A polyhedron's arrays are copied, and so needed only briefly.
+#[derive(Clone, Copy)]
+pub(crate) enum Description<'a, 'brief> {
+    Cone(Matrix<'a>),
+    Hull(Matrix<'a>),
+    Polyhedron { g: Matrix<'brief>, h: &'brief [f64], equalities: &'brief [usize] },
+}
+
+impl Description<'_, '_> {
+    /// The length of a target, and the number of weights.
+    pub fn sizes(&self) -> (usize, usize) {
+        match self {
+            Self::Cone(a) | Self::Hull(a) => (a.rows(), a.columns()),
+            Self::Polyhedron { g, .. } => (g.columns(), g.rows()),
+        }
+    }
+}
+
 pub(crate) enum Kind {
     Cone,
     Hull,
+    Polyhedron(Polyhedron),
 }
 
 /// A set, with the work that does not depend on the target done.
@@ -50,26 +140,26 @@ pub(crate) struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     /// Only measures the columns, as one target needs few of their inner products.
-    pub fn for_one_target(
-        context: &Context<'_>,
-        kind: Kind,
-        matrix: Matrix<'a>,
-    ) -> Result<Self, Error> {
-        let generators = match kind {
-            Kind::Cone => Generators::cone(&context.team, matrix)?,
-            Kind::Hull => Generators::hull(&context.team, matrix)?,
+    pub fn for_one_target(context: &Context<'_>, set: Description<'a, '_>) -> Result<Self, Error> {
+        let team = &context.team;
+        let (kind, generators) = match set {
+            Description::Cone(a) => (Kind::Cone, Generators::cone(team, a)?),
+            Description::Hull(a) => (Kind::Hull, Generators::hull(team, a)?),
+            Description::Polyhedron { g, h, equalities } => {
+                let (polyhedron, normals) = Polyhedron::new(team, g, h, equalities)?;
+                (Kind::Polyhedron(polyhedron), normals)
+            }
         };
         Ok(Self { kind, generators, gram: None })
     }
 
     pub fn for_many_targets(
         context: &Context<'_>,
-        kind: Kind,
-        matrix: Matrix<'a>,
+        set: Description<'a, '_>,
     ) -> Result<Self, Error> {
-        let mut set = Self::for_one_target(context, kind, matrix)?;
+        let ((n, m), mut set) = (set.sizes(), Self::for_one_target(context, set)?);
         // The second bound keeps the products within a small multiple of min(n, m)^2.
-        if matrix.columns() <= SHARED_GRAM_COLUMNS.min(4 * matrix.rows() + 128) {
+        if m <= SHARED_GRAM_COLUMNS.min(4 * n + 128) {
             match Gram::complete(context, &set.generators) {
                 Err(Halt::Failed(error)) => return Err(error),
                 // If cancelled, the set still works: each target computes what it needs.
@@ -80,9 +170,18 @@ impl<'a> Prepared<'a> {
     }
 
     pub fn shape(&self) -> &dyn Shape {
-        match self.kind {
+        match &self.kind {
             Kind::Cone => &Cone,
             Kind::Hull => &Hull,
+            Kind::Polyhedron(polyhedron) => polyhedron,
+        }
+    }
+
+    /// A row that by itself makes a polyhedron empty, and the sign of its multiplier.
+    pub fn contradiction(&self) -> Option<(usize, f64)> {
+        match &self.kind {
+            Kind::Polyhedron(polyhedron) => polyhedron.contradiction,
+            _ => None,
         }
     }
 }

@@ -30,7 +30,7 @@ impl<'a> Truncation<'a> {
     /// Phase 1. If it is cut short, so will phase 2 be, by the same limit or the same flag.
     pub fn find(
         context: &Context<'_>,
-        cone: &Generators<'a>,
+        cone: &'a Generators<'a>,
         tally: &mut Tally,
     ) -> Result<Self, Error> {
         let lengths = (0..cone.count()).map(|j| cone.log_length(j));
@@ -40,7 +40,7 @@ impl<'a> Truncation<'a> {
         };
         let hull = Generators::hull_about(&context.team, cone.matrix(), None)?;
         let (mut origin, mut workspace) = (Target::default(), Workspace::default());
-        origin.set(&context.team, &hull, &memory::filled(cone.dimension(), 0.0)?)?;
+        origin.set(&context.team, &hull, &memory::filled(cone.dimension(), 0.0)?, 0.0)?;
         let source = Source { context, generators: &hull, shared_gram: None };
         let problem =
             Problem { provisional: true, ..Problem::new(source, &origin, DEFAULT_TOLERANCE) };
@@ -71,7 +71,8 @@ impl<'a> Truncation<'a> {
         let (generators, length) = (cone.generators(), cone.target.length);
         let (vertex, unit) = (generators.count(), cone.target.unit);
         let entries = memory::collect(cone.target.entries.iter().copied())?;
-        let target = Target { entries, length, unit, level: 1.0, lightness: 1.0 };
+        let target =
+            Target { entries, length, unit, level: 1.0, lightness: 1.0, costs: Vec::new() };
         let mut log_reach = self.log_reach;
         // Each turn but the last enlarges rho.
         for enlargements in 0.. {
@@ -80,8 +81,8 @@ impl<'a> Truncation<'a> {
                 workspace.point.clear();
                 return workspace.solve(cone, tally);
             }
-            // sum(u) <= rho, where u_j = x_j unit / |a_j|. Free weights are not bounded.
-            let cost = |j: usize| match cone.is_free(j) {
+            // sum(u) <= rho, where u_j = x_j unit / |a_j|. Weights that may be negative are not bounded.
+            let cost = |j: usize| match cone.bounds.of(j).0 < 0.0 {
                 true => 0.0,
                 false => (-log_reach - generators.log_length(j)).exp2() / length,
             };

@@ -13,6 +13,8 @@ use crate::{Error, Options, Progress};
 pub(crate) enum Halt {
     IterationLimit,
     Interrupted,
+    /// The objective falls without end along the ray that has replaced the point.
+    Unbounded,
     Failed(Error),
 }
 

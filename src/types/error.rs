@@ -29,6 +29,28 @@ pub enum Error {
     RowIndex { row: usize, column: usize },
     /// The workspace could not be allocated.
     OutOfMemory,
+    /// `lower` or `upper` has neither 1 nor m rows, or neither one column nor one a target.
+    BoundsSize,
+    /// `lower` has NaN or Inf. Its row is a column of `A`, and its column a target.
+    Lower { row: usize, column: usize },
+    /// `upper` has NaN or -Inf.
+    Upper { row: usize, column: usize },
+    /// `lower` exceeds `upper` at this entry.
+    CrossedBounds { row: usize, column: usize },
+    /// No weights within this column of the bounds sum to 1.
+    HullBounds { column: usize },
+    /// `G` has NaN or Inf, first at this entry in column-major order.
+    NonFiniteConstraint { row: usize, column: usize },
+    /// `h` has NaN or -Inf.
+    RightSide { row: usize },
+    /// The length of `h` is not the number of rows of `G`.
+    RightSideLength { expected: usize, found: usize },
+    /// The length of a target is not the number of columns of `G`.
+    PointLength { expected: usize, found: usize },
+    /// An equality is not a row of `G`.
+    Equality { row: usize },
+    /// A polyhedron was given bounds or free columns, or another set was given equalities.
+    MisplacedOption,
 }
 
 impl fmt::Display for Error {
@@ -57,6 +79,35 @@ impl fmt::Display for Error {
                 write!(f, "row index {row} in column {column} is out of range or out of order")
             }
             Self::OutOfMemory => f.write_str("the workspace could not be allocated"),
+            Self::BoundsSize => {
+                f.write_str("lower and upper must be 1 or m rows by 1 or all targets")
+            }
+            Self::Lower { row, column } => {
+                write!(f, "lower has NaN or Inf at row {row}, column {column}")
+            }
+            Self::Upper { row, column } => {
+                write!(f, "upper has NaN or -Inf at row {row}, column {column}")
+            }
+            Self::CrossedBounds { row, column } => {
+                write!(f, "lower exceeds upper for column {row} of A, in target {column}")
+            }
+            Self::HullBounds { column } => {
+                write!(f, "no weights between lower and upper sum to 1, in column {column} of them")
+            }
+            Self::NonFiniteConstraint { row, column } => {
+                write!(f, "G has NaN or Inf at row {row}, column {column}")
+            }
+            Self::RightSide { row } => write!(f, "h has NaN or -Inf at row {row}"),
+            Self::RightSideLength { expected, found } => {
+                write!(f, "G has {expected} rows but h has {found}")
+            }
+            Self::PointLength { expected, found } => {
+                write!(f, "G has {expected} columns but b has {found} rows")
+            }
+            Self::Equality { row } => write!(f, "equality {row} is not a row of G"),
+            Self::MisplacedOption => f.write_str(
+                "only polyhedra take equalities, and they take no lower, upper or free_columns",
+            ),
         }
     }
 }

@@ -54,7 +54,17 @@ impl<'a> Matrix<'a> {
                 lowest = row + 1;
             }
         }
-        Ok(Self(Storage::Sparse { rows, column_starts, row_indices, values }))
+        Ok(Self::known_sparse(rows, column_starts, row_indices, values))
+    }
+
+    /// As [`Self::sparse`], for indices that need no check.
+    pub(crate) fn known_sparse(
+        rows: usize,
+        column_starts: &'a [usize],
+        row_indices: &'a [usize],
+        values: &'a [f64],
+    ) -> Self {
+        Self(Storage::Sparse { rows, column_starts, row_indices, values })
     }
 
     /// The number of entries that `column_starts` promises, if it rises from 0.

@@ -51,7 +51,8 @@ pub struct Options<'a> {
     /// The largest relative violation that counts as optimal. By default the solver goes on to
     /// the level of rounding and certifies at 1e-13.
     pub tolerance: Option<f64>,
-    /// The limit on additions to the basis, for each target. Default: 1000 (min(n, m) + 10).
+    /// The limit on additions to the basis, for each target. Default: 1000 (min(n, m) + 10), and
+    /// 100 m more with `lower` or `upper`.
     pub max_iterations: Option<usize>,
     /// Default: `OMP_NUM_THREADS`, or else the cores that the process may use.
     pub threads: Option<usize>,
@@ -61,4 +62,11 @@ pub struct Options<'a> {
     pub start: Option<DMatrixView<'a, f64>>,
     /// Called often, on the calling thread only. [`ControlFlow::Break`] cancels the call.
     pub progress: Option<Callback<'a>>,
+    /// The least weights: one row for all columns of `A` or one for each, by one column for all
+    /// targets or one for each. Default: 0. It is -Inf for `free_columns`.
+    pub lower: Option<DMatrixView<'a, f64>>,
+    /// The greatest weights, in the same shapes. Default: Inf.
+    pub upper: Option<DMatrixView<'a, f64>>,
+    /// The rows of a polyhedron's `G` that hold with equality. Read when the set is prepared.
+    pub equalities: &'a [usize],
 }

@@ -2,7 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-/// How far a returned point can be trusted. The point is feasible in every case.
+/// How far a returned point can be trusted. The point of a cone or a hull is feasible in every
+/// case; that of a polyhedron only when it is certified.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
@@ -16,6 +17,9 @@ pub enum Status {
     NotCertified,
     /// The point is certified, but its weights overflow or underflow a double.
     WeightsOutOfRange,
+    /// The polyhedron is empty. The point is NaN, and the weights are a proof: G'lambda = 0 and
+    /// h'lambda < 0.
+    Empty,
 }
 
 /// The facts about one projection.
@@ -61,7 +65,8 @@ impl Info {
 pub struct Solution {
     /// The nearest point.
     pub z: DVector<f64>,
-    /// One weight for each column, with z = A weights.
+    /// One weight for each column, with z = A weights. For a polyhedron, one multiplier for each
+    /// row, with b - z = G' weights.
     pub weights: DVector<f64>,
     /// The status and the certificate.
     pub info: Info,

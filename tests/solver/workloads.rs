@@ -42,8 +42,7 @@ fn a_batch_agrees_with_a_loop() {
     each_hard_case(|name, _, case| {
         let targets =
             DMatrix::from_columns(&[case.b.clone(), 0.0 * &case.b, -&case.b, 3.0 * &case.b]);
-        for mut options in both_methods() {
-            options.free_columns = &case.free;
+        for options in both_methods().map(|options| case.options(options)) {
             let set = if case.hull { Set::hull } else { Set::cone }(&case.a, &options).unwrap();
             let batch = set.project_many(&targets, &options).unwrap();
             for (k, b) in targets.column_iter().enumerate() {

@@ -3,47 +3,62 @@
 use super::Face;
 use crate::threads::Halt;
 
+/// The column of the basis whose weight first reaches a bound along the step.
+#[derive(Clone, Copy)]
+pub(super) struct Blocker {
+    pub position: usize,
+    /// How far along the step.
+    pub fraction: f64,
+    bound: f64,
+}
+
 impl Face<'_> {
-    /// Follows `self.step`. Where a weight reaches zero, drops its column and turns towards the
+    /// Follows `self.step`. Where a weight reaches a bound, drops its column and turns towards the
     /// optimum of the smaller basis. Returns the sum of the squared changes of weight.
     pub(super) fn descend(&mut self) -> Result<f64, Halt> {
-        let (isa, mut travel) = (self.problem.team().isa, 0.0);
+        let (problem, isa, mut travel) = (self.problem, self.problem.team().isa, 0.0);
+        // With costs, the distance that is reported is |t - y|, and it grows by as much.
+        let sign = if problem.has_costs() { 1.0 } else { -1.0 };
         // Each turn but the last removes a column.
         loop {
             let blocker = self.first_blocker();
-            let fraction = blocker.map_or(1.0, |(_, fraction)| fraction);
+            let fraction = blocker.map_or(1.0, |blocker| blocker.fraction);
             isa.add_scaled(fraction, self.step, &mut self.point.weights);
             travel += fraction * fraction * isa.dot(self.step, self.step);
             let fall = self.tableau.advance(fraction);
-            self.distance = (self.distance * self.distance - fall).max(0.0).sqrt();
-            let Some((position, _)) = blocker else { return Ok(travel) };
-            self.point.support.remove(position);
+            self.distance = (self.distance * self.distance + sign * fall).max(0.0).sqrt();
+            let Some(Blocker { position, bound, .. }) = blocker else { return Ok(travel) };
+            let j = self.point.support.remove(position);
             self.point.weights.remove(position);
-            for (weight, &j) in self.point.weights.iter_mut().zip(&self.point.support) {
-                // A tie for the blocker may have rounded below zero.
-                if *weight < 0.0 && !self.problem.is_free(j) {
-                    *weight = 0.0;
-                }
-            }
+            self.point.held.set(j, bound);
+            // A tie for the blocker may have rounded past its bound.
+            self.point.rescale(|j, x| problem.bounds.clamp(j, x));
             self.tally.deletions += 1;
-            self.tableau.remove(self.problem.team(), position);
+            self.crossings += usize::from(bound != problem.bounds.home(j));
+            self.tableau.remove(problem.team(), position);
             self.tableau.constrain(0.0);
             self.tableau.step(self.step);
-            self.problem.context().poll()?;
+            problem.context().poll()?;
         }
     }
 
-    /// The position whose weight first falls to zero along the step, and how far along.
-    pub(super) fn first_blocker(&self) -> Option<(usize, f64)> {
-        let floor = self.resolution();
-        let mut first: Option<(usize, f64)> = None;
-        for (position, (&weight, &change)) in self.point.weights.iter().zip(&*self.step).enumerate()
-        {
-            if weight + change <= floor && !self.problem.is_free(self.point.support[position]) {
-                let fraction = if weight < -change { weight / -change } else { 1.0 };
-                if first.is_none_or(|(_, least)| fraction < least) {
-                    first = Some((position, fraction));
-                }
+    pub(super) fn first_blocker(&self) -> Option<Blocker> {
+        // A hull keeps one column in its basis, whose weight the sum decides.
+        if self.step.len() == 1 && self.problem.generators().lifts().is_some() {
+            return None;
+        }
+        let (floor, mut first) = (self.resolution(), None::<Blocker>);
+        for (position, ((j, x), &change)) in self.point.entries().zip(&*self.step).enumerate() {
+            let (lower, upper) = self.problem.bounds.of(j);
+            let (below, above) = (x - lower, upper - x);
+            let (room, approach, bound) = match (below + change <= floor, above - change <= floor) {
+                (false, false) => continue,
+                (true, too_high) if !too_high || change < 0.0 => (below, -change, lower),
+                _ => (above, change, upper),
+            };
+            let fraction = if room < approach { room / approach } else { 1.0 };
+            if first.is_none_or(|first| fraction < first.fraction) {
+                first = Some(Blocker { position, fraction, bound });
             }
         }
         first

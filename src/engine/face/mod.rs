@@ -8,14 +8,17 @@ mod pivot;
 mod refine;
 mod refine_wide;
 mod start;
+mod sum;
 mod tidy;
+mod verdict;
 
 pub(super) use pivot::Round;
+pub(crate) use sum::meet_level;
 
-use crate::Progress;
 use crate::basis::Tableau;
 use crate::problem::{Point, Problem};
 use crate::threads::Halt;
+use crate::{Error, Progress};
 
 /// The changes of basis made for one target.
 #[derive(Clone, Copy)]
@@ -33,8 +36,12 @@ pub(super) struct Face<'a> {
     /// A change of the basis's weights.
     step: &'a mut Vec<f64>,
     tally: &'a mut Tally,
-    /// The length of the residual, estimated between rounds.
+    /// The distance from the target, estimated between rounds.
     distance: f64,
+    /// What the engine minimises, or something that rises and falls with it, as of the last round.
+    objective: f64,
+    /// Columns that have left the basis at a bound away from home.
+    crossings: usize,
     /// Whether residuals are computed in twice double precision, so that no step is too small to take.
     precise: bool,
 }
@@ -64,6 +71,22 @@ impl<'a> Face<'a> {
 
     pub fn distance(&self) -> f64 {
         self.distance
+    }
+
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// How strongly column `j`, outside the basis, asks to enter.
+    #[inline(always)]
+    pub fn violation(&self, j: usize, score: f64) -> f64 {
+        self.problem.violation(self.point, j, score)
+    }
+
+    /// Dismisses the candidates that violate by less than `least`.
+    pub fn retain_candidates(&mut self, scores: &[f64], least: f64) -> Result<(), Error> {
+        self.tableau
+            .retain_candidates(|j| self.problem.violation(self.point, j, scores[j]) >= least)
     }
 
     pub fn is_precise(&self) -> bool {

@@ -16,7 +16,8 @@ impl Face<'_> {
     /// Recomputes the residual y from the data, and corrects x and y together until y is orthogonal
     /// to the basis. Returns false if the factorization is too inaccurate for that.
     pub fn refine(&mut self, witness: &mut Witness) -> Result<bool, Halt> {
-        if !(self.precise && self.problem.has_light_rows()) {
+        self.point.held.recount();
+        if !(self.precise && (self.problem.has_light_rows() || self.problem.has_costs())) {
             return self.refine_in_double(witness);
         }
         let accurate = self.refine_wide(witness)?;
@@ -40,7 +41,7 @@ impl Face<'_> {
                 return Ok(true);
             }
             let length = isa.norm(witness.y());
-            let error = self.tableau.load_residual(problem.source, witness.y());
+            let error = self.tableau.load_residual(&problem, witness.y());
             if error <= ROUNDING * length && corrected {
                 return Ok(true);
             }
@@ -56,7 +57,7 @@ impl Face<'_> {
             if blocked {
                 self.descend()?;
             } else {
-                isa.add_scaled(1.0, self.step, &mut self.point.weights);
+                self.take_step();
             }
             // After a large fall, y would still carry the rounding of the larger weights.
             if blocked || problem.scale(self.point) < 0.5 * scale {
@@ -89,10 +90,30 @@ impl Face<'_> {
         Ok(rise)
     }
 
+    /// Takes a step that nothing blocks.
+    pub(super) fn take_step(&mut self) {
+        let problem = self.problem;
+        problem.team().isa.add_scaled(1.0, self.step, &mut self.point.weights);
+        if self.size() == 1 {
+            // A hull's last column is never blocked, and may have rounded past its bound.
+            self.point.rescale(|j, x| problem.bounds.clamp(j, x));
+        }
+    }
+
     /// Notes the length of the residual, and tells whether it is all rounding.
     pub(super) fn measure(&mut self, witness: &Witness) -> Result<bool, Error> {
         let r = &witness.y()[..self.problem.generators().dimension()];
-        self.distance = self.problem.team().isa.norm(r);
+        let (length, costs) = (self.problem.team().isa.norm(r), &self.problem.target.costs);
+        if self.problem.has_costs() {
+            self.distance = self.problem.distance(r);
+            let terms = || self.point.entries().map(|(j, x)| costs[j] * x);
+            self.objective = 0.5 * length * length + terms().sum::<f64>();
+            // Only planes through the origin can make it the answer.
+            return Ok(
+                length <= REACHED * self.problem.target.length && terms().all(|term| term == 0.0)
+            );
+        }
+        (self.distance, self.objective) = (length, length);
         let size = self.problem.movable_size(self.point);
         Ok(self.distance <= REACHED * size
             && Gauge::new(&self.problem, self.point, size)?.rows_admit(r, ROW_ROUNDING))

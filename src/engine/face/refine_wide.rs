@@ -1,8 +1,9 @@
-//! Refinement in twice double precision, for rows of very different weight.
+//! Refinement in twice double precision, for rows of very different weight, and for polyhedra whose
+//! multipliers dwarf their point.
 //!
 //! If light rows have the weight w beside the heavy ones, the scores that tell their best fit are
 //! w |y| or less, and a degenerate column needs a weight of w^2. Björck's iteration finds both. It
-//! corrects x and y together on  y + Mx = t,  M'y = 0,  from errors computed in twice the precision.
+//! corrects x and y together on  y + Mx = t,  M'y = c,  from errors computed in twice the precision.
 
 use super::Face;
 use crate::certificate::{DEFAULT_TOLERANCE, Witness, allowed_score};
@@ -24,7 +25,7 @@ impl Face<'_> {
             }
             self.descend()?;
         }
-        self.problem.team().isa.add_scaled(1.0, self.step, &mut self.point.weights);
+        self.take_step();
         if self.measure(witness)? {
             witness.y_mut().fill(0.0);
         }
@@ -48,7 +49,7 @@ impl Face<'_> {
             (0..n).for_each(|i| misfit[i] = r.get(i).plus(-y.heads[i]).plus(-y.tails[i]).value());
             misfit[n..].fill(0.0);
             let rise = r.heads.get(n).copied().unwrap_or(0.0);
-            let slope = self.tableau.load_errors(source, y, &misfit)?;
+            let slope = self.tableau.load_errors(&problem, y, &misfit)?;
             let error = slope.max(isa.largest_magnitude(&misfit)).max(rise.abs());
             let length = isa.norm(&y.heads);
             if error <= wide_rounding(&problem, length, scale)
@@ -90,7 +91,7 @@ impl Face<'_> {
         (n..y.heads.len()).for_each(|i| y.set(i, Wide::default()));
         self.problem.set_multiplier(self.point, &mut y.heads);
         if self.tableau.is_orthogonal() {
-            self.tableau.load_residual(source, &y.heads);
+            self.tableau.load_residual(&self.problem, &y.heads);
             self.tableau.subtract_move(source, &[], 0.0, &mut y.heads);
             y.tails.fill(0.0);
         }

@@ -1,6 +1,6 @@
 //! Turning any weights, or none, into a feasible point with a factored basis.
 
-use super::{Face, Tally};
+use super::{Face, Tally, meet_level};
 use crate::basis::Tableau;
 use crate::certificate::Witness;
 use crate::problem::{Point, Problem};
@@ -8,7 +8,7 @@ use crate::threads::Halt;
 use crate::{Error, memory};
 
 /// Weights this much larger than the target belong to some other problem.
-const ABSURD_WEIGHT: f64 = 1e30;
+pub(super) const ABSURD_WEIGHT: f64 = 1e30;
 /// The first room made for a basis, so that small problems allocate once.
 const FIRST_ROOM: usize = 128;
 
@@ -22,9 +22,19 @@ impl<'a> Face<'a> {
         tally: &'a mut Tally,
         witness: &mut Witness,
     ) -> Result<Self, Halt> {
-        let mut face = Self { problem, point, tableau, step, tally, distance: 0.0, precise: false };
+        let mut face = Self {
+            problem,
+            point,
+            tableau,
+            step,
+            tally,
+            distance: 0.0,
+            objective: 0.0,
+            crossings: 0,
+            precise: false,
+        };
         face.keep_usable_weights()?;
-        face.make_feasible(witness)?;
+        meet_level(&problem, face.point, witness)?;
         face.factor_point(witness)?;
         Ok(face)
     }
@@ -41,14 +51,19 @@ impl<'a> Face<'a> {
         let problem = self.problem;
         self.tableau.reset(problem.generators())?;
         self.make_room(FIRST_ROOM)?;
-        self.point.retain(|j, weight| {
-            (f64::MIN_POSITIVE..ABSURD_WEIGHT).contains(&problem.violation(j, weight))
+        let (bounds, point) = (problem.bounds, &mut *self.point);
+        point.held.reset(bounds, problem.generators().count())?;
+        point.support.iter().for_each(|&j| _ = point.held.take(j));
+        point.hold(|j, x| match x {
+            _ if !(f64::MIN_POSITIVE..ABSURD_WEIGHT).contains(&x.abs()) => Some(bounds.home(j)),
+            _ => (bounds.room(j, x) <= 0.0).then(|| bounds.clamp(j, x)),
         });
         let rank = problem.generators().max_rank();
-        if self.point.support.len() > rank {
-            let mut heaviest = memory::collect(self.point.entries())?;
+        if point.support.len() > rank {
+            let mut heaviest = memory::collect(point.entries())?;
             heaviest.sort_unstable_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-            self.point.assign(heaviest[..rank].iter().copied())?;
+            point.assign(heaviest[..rank].iter().copied())?;
+            heaviest[rank..].iter().for_each(|&(j, _)| point.held.set(j, bounds.home(j)));
         }
         Ok(())
     }
@@ -58,22 +73,27 @@ impl<'a> Face<'a> {
         self.tableau.factor(self.problem.source, &self.point.support)?;
         self.make_room(0)?;
         let (tableau, before) = (&*self.tableau, self.point.support.len());
-        self.point.retain(|j, _| tableau.contains(j));
+        let bounds = self.problem.bounds;
+        self.point.hold(|j, _| (!tableau.contains(j)).then(|| bounds.home(j)));
         self.tally.deletions += before - self.point.support.len();
-        if self.make_feasible(witness)? {
+        if meet_level(&self.problem, self.point, witness)? {
             self.tableau.factor(self.problem.source, &self.point.support)?;
         }
         Ok(())
     }
 
-    /// Sets `guess` to the weights, of any sign, that are best on the tableau's basis.
+    /// Gives `guess` the tableau's basis, and the weights that are best there, bounds or no bounds.
     pub fn solve_on_basis(&mut self, guess: &mut Point, witness: &mut Witness) -> Result<(), Halt> {
-        let problem = self.problem;
-        memory::assign(&mut guess.support, self.tableau.basis().iter().copied())?;
+        let (problem, basis) = (self.problem, self.tableau.basis());
+        // Columns that the factorization has turned away go home.
+        guess.hold(|j, _| Some(problem.bounds.home(j)));
+        basis.iter().for_each(|&j| _ = guess.held.take(j));
+        problem.residual(guess, witness.y_mut());
+        let shortfall = problem.shortfall(guess);
+        memory::assign(&mut guess.support, basis.iter().copied())?;
         memory::reserve(&mut guess.weights, guess.support.len())?;
-        problem.residual(&Point::default(), witness.y_mut());
-        self.tableau.load_residual(problem.source, witness.y());
-        self.tableau.constrain(problem.target.level);
+        self.tableau.load_residual(&problem, witness.y());
+        self.tableau.constrain(shortfall);
         self.tableau.step(&mut guess.weights);
         Ok(())
     }
@@ -84,7 +104,7 @@ impl<'a> Face<'a> {
         problem.residual(guess, y);
         if self.tableau.is_orthogonal() {
             // Left in, the rounding along the basis would swamp the scores.
-            self.tableau.load_residual(problem.source, y);
+            self.tableau.load_residual(&problem, y);
             let multiplier = self.tableau.constrain(0.0);
             self.tableau.subtract_move(problem.source, &[], 0.0, y);
             y[problem.generators().dimension()..].iter_mut().for_each(|last| *last += multiplier);
@@ -97,14 +117,15 @@ impl<'a> Face<'a> {
         let stay = self.point.support.iter().filter(|&&j| self.tableau.contains(j)).count();
         self.tally.additions += guess.support.len() - stay;
         self.tally.deletions += self.point.support.len() - stay;
-        for (weight, &j) in guess.weights.iter_mut().zip(&guess.support) {
-            if !(0.0..ABSURD_WEIGHT).contains(&self.problem.violation(j, *weight)) {
-                *weight = 0.0;
-            }
-        }
+        let bounds = self.problem.bounds;
+        guess.rescale(|j, x| bounds.clamp(j, if x.abs() < ABSURD_WEIGHT { x } else { 0.0 }));
         *self.point = guess;
         self.make_room(0)?;
-        if self.make_feasible(witness)? { self.factor_point(witness) } else { Ok(()) }
+        if meet_level(&self.problem, self.point, witness)? {
+            self.factor_point(witness)
+        } else {
+            Ok(())
+        }
     }
 
     /// Reserves what the pivots among the tableau's columns, or among `least`, will need.
@@ -113,33 +134,5 @@ impl<'a> Face<'a> {
         memory::reserve(&mut self.point.support, room)?;
         memory::reserve(&mut self.point.weights, room)?;
         memory::reserve(self.step, room)
-    }
-
-    /// Scales the weights to meet e'x = level. Returns false if they cannot be.
-    fn normalize(&mut self) -> bool {
-        let Some(lifts) = self.problem.generators().lifts() else { return true };
-        let factor = self.problem.target.level / self.point.level(lifts);
-        let possible = factor > 0.0 && factor * self.point.mass() < ABSURD_WEIGHT;
-        if possible {
-            self.point.weights.iter_mut().for_each(|weight| *weight *= factor);
-        }
-        possible
-    }
-
-    /// Normalizes the point or, failing that, returns true and moves to the nearest vertex.
-    fn make_feasible(&mut self, witness: &mut Witness) -> Result<bool, Error> {
-        let (problem, level) = (self.problem, self.problem.target.level);
-        let Some(lifts) = problem.generators().lifts() else { return Ok(false) };
-        if self.normalize() {
-            return Ok(false);
-        }
-        problem.residual(&Point::default(), witness.y_mut());
-        witness.price(&problem);
-        // Vertex j is p = M_j level / e_j, less its last entry; this is (|p|^2 - 2 p . t) / level.
-        let remoteness = |j: usize| (level / lifts[j] - 2.0 * witness.scores()[j]) / lifts[j];
-        let vertices = (0..lifts.len()).filter(|&j| lifts[j] > 0.0).map(|j| (remoteness(j), j));
-        let nearest = vertices.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, j)| j);
-        self.point.assign(std::iter::once((nearest, level / lifts[nearest])))?;
-        Ok(true)
     }
 }

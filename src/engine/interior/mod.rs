@@ -1,7 +1,7 @@
 //! A guess for bases that are nearly full: a primal-dual interior-point method.
 //!
 //! Such a problem is close to a linear program, and takes several pivots a dimension. Newton's
-//! method on  Mx + Dy = t,  M'y + s = 0,  x_j s_j = mu  finds the basis in ten or fifteen steps.
+//! method on  Mx + Dy = t,  M'y + s = c,  x_j s_j = mu  finds the basis in ten or fifteen steps.
 
 mod newton;
 mod normal;
@@ -28,7 +28,7 @@ struct Path<'a> {
     x: Vec<f64>,
     s: Vec<f64>,
     y: Vec<f64>,
-    /// -M'y - s
+    /// c - M'y - s
     defect: Vec<f64>,
     /// x / s
     theta: Vec<f64>,
@@ -47,7 +47,8 @@ pub(super) fn guess(
     for _ in 0..MAX_STEPS {
         let moved = path.advance()?;
         let before = std::mem::replace(&mut length, face.problem().team().isa.norm(&path.y));
-        collapses = if length < 0.2 * before { collapses + 1 } else { 0 };
+        collapses =
+            if length < 0.2 * before && !face.problem().has_costs() { collapses + 1 } else { 0 };
         if !moved || collapses == 2 || path.overlap() < FINAL_OVERLAP {
             break;
         }

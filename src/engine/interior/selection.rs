@@ -24,15 +24,17 @@ impl<'a> Path<'a> {
             if count > 2 * STARTING_COLUMNS * rows { STARTING_COLUMNS * rows } else { count };
         let farthest = -exceeded_by(scores.iter().map(|score| -score.abs()), wanted)?;
         let (mut columns, mut aside) = (Vec::new(), Vec::new());
-        let free = (0..count).filter(|&j| problem.is_free(j));
-        memory::reserve(&mut columns, count + free.clone().count())?;
+        let (can_rise, can_fall) =
+            (|&j: &usize| problem.bounds.of(j).1 > 0.0, |&j: &usize| problem.bounds.of(j).0 < 0.0);
+        let falling = (0..count).filter(can_fall);
+        memory::reserve(&mut columns, count + falling.clone().count())?;
         memory::reserve(&mut aside, count)?;
-        for (j, score) in scores.iter().enumerate() {
-            if score.abs() <= farthest || problem.is_free(j) { &mut columns } else { &mut aside }
+        for j in (0..count).filter(can_rise) {
+            if scores[j].abs() <= farthest || can_fall(&j) { &mut columns } else { &mut aside }
                 .push(j);
         }
         let positive = columns.len();
-        columns.extend(free);
+        columns.extend(falling);
         let (total, size) = (columns.len(), problem.target.length + problem.target.level);
         // A basis of random columns needs weights that sum to about sqrt(rows) |t|.
         let mut x = 2.0 * size * (rows as f64).sqrt() / total as f64;
@@ -41,15 +43,19 @@ impl<'a> Path<'a> {
         }
         let s = STARTING_SLACK * problem.team().isa.norm(witness.y()).max(f64::EPSILON * size);
         let filled = |value: f64| memory::filled(total, value);
+        let sign = |k: usize| if k < positive { 1.0 } else { -1.0 };
+        let cost =
+            |k: usize| problem.target.costs.get(columns[k]).map_or(0.0, |cost| sign(k) * cost);
+        let defect = memory::collect((0..total).map(|k| cost(k) - s))?;
         Ok(Self {
             problem,
             columns,
-            signs: memory::collect((0..total).map(|k| if k < positive { 1.0 } else { -1.0 }))?,
+            signs: memory::collect((0..total).map(sign))?,
             aside,
             x: filled(x)?,
             s: filled(s)?,
             y: memory::filled(rows, 0.0)?,
-            defect: filled(-s)?,
+            defect,
             theta: filled(x / s)?,
             normal: NormalEquations::new(),
         })
@@ -80,6 +86,7 @@ impl<'a> Path<'a> {
             &self.y,
             &mut scores,
         );
+        problem.charge(Columns::Listed(&self.aside), &mut scores);
         let mut near = Vec::new();
         memory::reserve(&mut near, scores.len())?;
         near.extend(scores.iter().filter(|&&score| score > -slack));
@@ -102,7 +109,7 @@ impl<'a> Path<'a> {
         let mut kept = 0;
         for k in 0..self.columns.len() {
             let j = self.columns[k];
-            if self.theta[k] < floor && !self.problem.is_free(j) {
+            if self.theta[k] < floor && self.problem.bounds.of(j).0 == 0.0 {
                 self.aside.push(j);
                 continue;
             }

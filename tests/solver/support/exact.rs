@@ -49,36 +49,54 @@ pub fn weights(case: &Case, start: &DVector<f64>) -> DVector<f64> {
     let wide = |entries: &[f64]| Vector::from_iter(entries.iter().map(|&entry| Quad::from(entry)));
     let a = Vec::from_iter(case.a.column_iter().map(|column| wide(column.as_slice())));
     let (b, mut u) = (wide(case.b.as_slice()), wide(start.as_slice()));
-    let mut basis = Vec::from_iter((0..u.len()).filter(|&j| start[j] != 0.0));
-    let mut refused = Vec::new();
+    let inside =
+        |&j: &usize| case.range(j).0 < start[j] && start[j] < case.range(j).1 && start[j] != 0.0;
+    let (mut basis, mut refused) = (Vec::from_iter((0..u.len()).filter(inside)), Vec::new());
+    if case.hull && basis.is_empty() {
+        basis.push(start.iamax());
+    }
     for _ in 0..100 + 10 * u.len() {
-        // A hull is measured from its first point in use, whose weight makes up the sum.
+        // A hull is measured from the first point of its basis, whose weight makes up the sum.
         let apex = if case.hull { a[basis[0]].clone() } else { vec![Quad::ZERO; b.len()] };
         let edge = |j: usize| minus(&a[j], Quad::ONE, &apex);
-        let edges = basis[usize::from(case.hull)..].iter().map(|&j| edge(j)).collect();
-        let (mut x, r) = least_squares(edges, minus(&b, Quad::ONE, &apex));
+        let held = || (0..u.len()).filter(|j| !basis.contains(j) && u[*j].0 != 0.0);
+        let target =
+            held().fold(minus(&b, Quad::ONE, &apex), |rest, j| minus(&rest, u[j], &edge(j)));
+        let (mut x, r) = least_squares(
+            basis[usize::from(case.hull)..].iter().map(|&j| edge(j)).collect(),
+            target,
+        );
         if case.hull {
-            x.insert(0, x.iter().fold(Quad::ONE, |rest, x| rest - *x));
+            x.insert(
+                0,
+                x.iter().copied().chain(held().map(|j| u[j])).fold(Quad::ONE, |rest, x| rest - x),
+            );
         }
-        let blockers = basis.iter().zip(&x).filter(|(j, x)| x.0 <= 0.0 && !case.free.contains(j));
-        let fractions =
-            blockers.map(|(&j, &x)| (if u[j].0 > 0.0 { u[j] / (u[j] - x) } else { Quad::ZERO }, j));
-        let first = fractions.min_by(|p, q| p.0.partial_cmp(q.0).unwrap());
-        let fraction = first.map_or(Quad::ONE, |(fraction, _)| fraction);
+        let blocker = |(&j, &x): (&usize, &Quad)| {
+            let (lower, upper) = (Quad::from(case.range(j).0), Quad::from(case.range(j).1));
+            let bound = if x.le(lower) { lower } else { x.ge(upper).then_some(upper)? };
+            Some((if u[j].eq(bound) { Quad::ZERO } else { (u[j] - bound) / (u[j] - x) }, j, bound))
+        };
+        let blockers =
+            basis.iter().zip(&x).filter(|_| !case.hull || x.len() > 1).filter_map(blocker);
+        let first = blockers.min_by(|p, q| p.0.partial_cmp(q.0).unwrap());
+        let fraction = first.map_or(Quad::ONE, |(fraction, ..)| fraction);
         basis.iter().zip(&x).for_each(|(&j, &x)| u[j] = u[j] + fraction * (x - u[j]));
-        if let Some((_, leaving)) = first {
+        if let Some((_, leaving, bound)) = first {
             if fraction.0 == 0.0 && basis.last() == Some(&leaving) {
                 refused.push(leaving);
             }
-            u[leaving] = Quad::ZERO;
+            u[leaving] = bound;
             basis.retain(|&j| j != leaving);
             continue;
         }
         let length = |v: &[Quad]| dot(v, v).0.sqrt();
-        let scale = length(&b) + basis.iter().map(|&j| u[j].0.abs() * length(&a[j])).sum::<f64>();
+        let scale = length(&b) + (0..u.len()).map(|j| u[j].0.abs() * length(&a[j])).sum::<f64>();
         let slope = |j: usize| {
             let slope = dot(&edge(j), &r).0 / (length(&a[j]) + length(&apex));
-            if case.free.contains(&j) { slope.abs() } else { slope }
+            let can_move =
+                if slope > 0.0 { u[j].0 < case.range(j).1 } else { u[j].0 > case.range(j).0 };
+            slope.abs() * f64::from(can_move)
         };
         let outside = (0..u.len()).filter(|j| !basis.contains(j) && !refused.contains(j));
         let slopes = outside.map(|j| (slope(j), j)).filter(|(slope, _)| *slope > 1e-31 * scale);

@@ -3,6 +3,7 @@
 use ctp::nalgebra::{DMatrix, DVector};
 use fastrand::Rng;
 
+use super::bounded::{bounded_cone, bounded_hull, capped_shares};
 use super::planted::{self, Face, shuffled};
 use super::reference::pool_adjacent_violators;
 use super::weighted::*;
@@ -10,11 +11,12 @@ use super::{Case, gaussian, gaussian_vector, normal};
 
 pub type Family = fn(&mut Rng, usize, usize) -> Case;
 
-macro_rules! families {
+macro_rules! named {
     ($($name:ident),*) => { [$((stringify!($name), $name as Family)),*] };
 }
+pub(crate) use named;
 
-pub const FAMILIES: [(&str, Family); 37] = families![
+pub const FAMILIES: [(&str, Family); 40] = named![
     plain,
     pancake,
     units,
@@ -51,7 +53,10 @@ pub const FAMILIES: [(&str, Family); 37] = families![
     unit_flow,
     dependent_equalities,
     thin_hull,
-    far_free_hull
+    far_free_hull,
+    bounded_cone,
+    bounded_hull,
+    capped_shares
 ];
 
 pub fn power(rng: &mut Rng, low: f64, high: f64) -> f64 {

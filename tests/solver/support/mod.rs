@@ -1,9 +1,11 @@
 //! Problems with known answers, and checks that share no code with the solver.
 
+pub mod bounded;
 pub mod exact;
 pub mod families;
 pub mod oracle;
 pub mod planted;
+pub mod polyhedra;
 pub mod reference;
 pub mod weighted;
 
@@ -17,6 +19,8 @@ pub struct Case {
     pub b: DVector<f64>,
     pub hull: bool,
     pub free: Vec<usize>,
+    /// Lower and upper, each of one entry or of one for each column.
+    pub bounds: Option<[DMatrix<f64>; 2]>,
     /// The nearest point, where the construction gives it.
     pub answer: Option<DVector<f64>>,
     /// The basis may have a condition number above 1e6, so status 0 is not promised.
@@ -35,16 +39,41 @@ pub struct Scrutiny {
 
 impl Case {
     pub fn cone(a: DMatrix<f64>, b: DVector<f64>, answer: Option<DVector<f64>>) -> Self {
-        Self { a, b, hull: false, free: Vec::new(), answer, ill_conditioned: false, scrutiny: None }
+        Self {
+            a,
+            b,
+            hull: false,
+            free: Vec::new(),
+            bounds: None,
+            answer,
+            ill_conditioned: false,
+            scrutiny: None,
+        }
     }
 
     pub fn hull(a: DMatrix<f64>, b: DVector<f64>, answer: Option<DVector<f64>>) -> Self {
         Self { hull: true, ..Self::cone(a, b, answer) }
     }
 
-    pub fn solve_as(&self, a: Matrix, options: Options) -> Solution {
-        let mut options = options;
+    /// The bounds of weight `j`.
+    pub fn range(&self, j: usize) -> (f64, f64) {
+        let given =
+            self.bounds.as_ref().map(|both| both.each_ref().map(|it| it[j.min(it.len() - 1)]));
+        let [lower, upper] = given.unwrap_or([0.0, f64::INFINITY]);
+        (if self.free.contains(&j) { f64::NEG_INFINITY } else { lower }, upper)
+    }
+
+    /// `options`, with this problem's free columns and bounds.
+    pub fn options<'a>(&'a self, mut options: Options<'a>) -> Options<'a> {
         options.free_columns = &self.free;
+        if let Some([lower, upper]) = &self.bounds {
+            (options.lower, options.upper) = (Some(lower.as_view()), Some(upper.as_view()));
+        }
+        options
+    }
+
+    pub fn solve_as(&self, a: Matrix, options: Options) -> Solution {
+        let options = self.options(options);
         let project = if self.hull { ctp::ptp_project } else { ctp::ctp_project };
         project(a, &self.b, &options).unwrap()
     }
@@ -53,14 +82,22 @@ impl Case {
         self.solve_as((&self.a).into(), options)
     }
 
-    /// |b| for a cone, and the distance from b to the farthest point for a hull.
+    /// |b| for a cone, and the distance from b to the farthest point for a hull. To that comes the
+    /// length of the terms that bounds force.
     pub fn size(&self) -> f64 {
-        match self.hull {
-            true => {
-                self.a.column_iter().map(|p| length(&(p - &self.b))).fold(length(&self.b), f64::max)
+        let forced = |j: usize| {
+            0f64.clamp(self.range(j).0, self.range(j).1).abs() * length(&self.a.column(j).into())
+        };
+        let forced: f64 = (0..self.bounds.as_ref().map_or(0, |_| self.a.ncols())).map(forced).sum();
+        forced
+            + match self.hull {
+                true => self
+                    .a
+                    .column_iter()
+                    .map(|p| length(&(p - &self.b)))
+                    .fold(length(&self.b), f64::max),
+                false => length(&self.b),
             }
-            false => length(&self.b),
-        }
     }
 
     /// Holds a solution to the accuracy contract.

@@ -40,13 +40,13 @@ fn scale(case: &Case, weights: &DVector<f64>) -> f64 {
     case.size() + terms.sum::<f64>()
 }
 
-fn require(what: &str, value: f64, bound: f64) -> Result<(), String> {
+pub fn require(what: &str, value: f64, bound: f64) -> Result<(), String> {
     if value <= bound { Ok(()) } else { Err(format!("{what} is {value:e}, over {bound:e}")) }
 }
 
 pub fn feasible(case: &Case, Solution { z, weights, info, .. }: &Solution) -> Result<(), String> {
-    for (_, &weight) in weights.iter().enumerate().filter(|(j, _)| !case.free.contains(j)) {
-        require("minus a weight", -weight, 0.0)?;
+    for (j, &weight) in weights.iter().enumerate() {
+        require("a bound's breach", (case.range(j).0 - weight).max(weight - case.range(j).1), 0.0)?;
     }
     if case.hull {
         require("sum(w) - 1", (weights.sum() - 1.0).abs(), 1e-14 * weights.lp_norm(1))?;
@@ -64,6 +64,8 @@ pub fn feasible(case: &Case, Solution { z, weights, info, .. }: &Solution) -> Re
 pub fn optimal(case: &Case, Solution { z, weights, .. }: &Solution) -> Result<(), String> {
     let r = residual(case, &case.b, weights);
     let bound = (2e-13 * scale(case, weights)).min(2e-8 * case.size());
+    // The steepest slopes among the weights that can rise, and among those that can fall.
+    let (mut rising, mut falling) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
     for (j, column) in case.a.column_iter().enumerate() {
         // The direction in which column j can move z, no longer than 1 (or 2 in a hull).
         let (direction, unit) = match case.hull {
@@ -71,16 +73,16 @@ pub fn optimal(case: &Case, Solution { z, weights, .. }: &Solution) -> Result<()
             false => (column.into_owned(), length(&column.into())),
         };
         if unit > 0.0 {
-            let slope = direction
-                .iter()
-                .zip(r.iter())
-                .fold(Wide::default(), |sum, (d, r)| sum.plus_product(d / unit, *r))
-                .value();
-            let must_vanish = weights[j] != 0.0 || case.free.contains(&j);
-            require("a slope", if must_vanish { slope.abs() } else { slope }, bound)?;
+            let terms = direction.iter().zip(r.iter());
+            let slope =
+                terms.fold(Wide::default(), |sum, (d, r)| sum.plus_product(d / unit, *r)).value();
+            rising = if weights[j] < case.range(j).1 { rising.max(slope) } else { rising };
+            falling = if weights[j] > case.range(j).0 { falling.max(-slope) } else { falling };
         }
     }
-    Ok(())
+    // In a hull, one weight rises as another falls. At bounds, z's own slope is then no yardstick.
+    let in_pairs = case.hull && case.bounds.is_some();
+    require("a slope", if in_pairs { 0.5 * (rising + falling) } else { rising.max(falling) }, bound)
 }
 
 /// Small gradients can hide a wrong answer, so this compares with the right one.

@@ -1,0 +1,68 @@
+//! Making a hull's weights meet e'x = level.
+
+use super::start::ABSURD_WEIGHT;
+use crate::certificate::Witness;
+use crate::problem::{Point, Problem};
+use crate::{Error, memory};
+
+/// Changes `point`, whose weights obey their bounds, until they also have the right sum and its basis
+/// has a column. Returns true if the basis has changed.
+pub(crate) fn meet_level(
+    problem: &Problem<'_>,
+    point: &mut Point,
+    witness: &mut Witness,
+) -> Result<bool, Error> {
+    let Some(lifts) = problem.generators().lifts() else { return Ok(false) };
+    if problem.bounds.are_conic() {
+        let factor = problem.target.level / point.level(lifts);
+        if factor > 0.0 && factor * point.mass() < ABSURD_WEIGHT {
+            point.rescale(|_, x| factor * x);
+            return Ok(false);
+        }
+        point.clear();
+    }
+    let mut shortfall = problem.shortfall(point);
+    // What is left of the shortfall after column j has made up as much of it as it can.
+    let mut make_up = |j: usize, x: &mut f64| {
+        let wanted = *x + shortfall / lifts[j];
+        let old = std::mem::replace(x, problem.bounds.clamp(j, wanted));
+        shortfall = if *x == wanted { 0.0 } else { shortfall - lifts[j] * (*x - old) };
+        shortfall
+    };
+    let mut left = point.weights.iter_mut().zip(&point.support).map(|(x, &j)| make_up(j, x));
+    let sign = match left.find(|&left| left == 0.0) {
+        Some(_) => return Ok(false),
+        None => problem.shortfall(point).signum(),
+    };
+    // The points nearest to the target gain weight first, and the farthest lose it first.
+    problem.residual(&Point::default(), witness.y_mut());
+    witness.price(problem);
+    // Point j is p = M_j level / e_j, less its last entry; this is (|p|^2 - 2 p . t) / level.
+    let remoteness =
+        |j: usize| sign * (problem.target.level / lifts[j] - 2.0 * witness.scores()[j]) / lifts[j];
+    let usable = (0..lifts.len()).filter(|&j| lifts[j] > 0.0);
+    if problem.bounds.are_default() {
+        let nearest = usable
+            .map(|j| (remoteness(j), j))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(0, |(_, j)| j);
+        point.assign(std::iter::once((nearest, problem.target.level / lifts[nearest])))?;
+        return Ok(true);
+    }
+    // The basis is used up, so it is held too.
+    point.hold(|_, x| Some(x));
+    let mut order = Vec::new();
+    memory::reserve(&mut order, lifts.len())?;
+    order.extend(usable.map(|j| (remoteness(j), j)));
+    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    for (k, &(_, j)) in order.iter().enumerate() {
+        let mut x = point.held.take(j);
+        // The bounds have been checked, so what the last column leaves is rounding.
+        if make_up(j, &mut x) * sign <= 0.0 || k + 1 == order.len() {
+            point.assign(std::iter::once((j, x)))?;
+            break;
+        }
+        point.held.set(j, x);
+    }
+    Ok(true)
+}

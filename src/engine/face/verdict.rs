@@ -1,0 +1,99 @@
+//! Whether a violated column may enter the basis, given how nearly it depends on it.
+
+use super::Face;
+use super::descend::Blocker;
+use crate::certificate::{DEFAULT_TOLERANCE, Gauge};
+use crate::threads::Halt;
+use crate::{Error, memory};
+
+/// Inner products resolve a basis whose smallest singular value is above this: its square is a
+/// few hundred roundings.
+const GRAM_SINGULAR_VALUE: f64 = 3e-7;
+/// With Q, only columns that are dependent to rounding are kept out.
+const ORTHOGONAL_SINGULAR_VALUE: f64 = 16.0 * f64::EPSILON;
+
+/// The least share of a step that the leaving column must have, or the new basis is no better.
+const LEAST_SWAP: f64 = 1e-4;
+/// A dependent row of a polyhedron is broken only by rounding unless its slope exceeds the noise
+/// of one score by this much, as it sums the noise of all the rows that it depends on.
+const RAY_NOISE: f64 = 16.0;
+/// Entries of a ray below this share of its length are rounding, on a basis of condition up to 1e5.
+const RAY_ROUNDING: f64 = 1e-11;
+
+#[derive(PartialEq)]
+pub(super) enum Verdict {
+    Enter,
+    /// The column's gradient is rounding.
+    Pointless,
+    /// The column is too nearly dependent for this factorization to tell.
+    Unresolved,
+    /// The objective falls without end along the step.
+    Unbounded,
+}
+
+impl Face<'_> {
+    /// Sets `self.step` for the proposed column, and decides whether that step can be believed.
+    pub(super) fn judge_proposal(&mut self, noise: f64) -> Result<Verdict, Error> {
+        let orthogonal = self.tableau.is_orthogonal();
+        let least = if orthogonal { ORTHOGONAL_SINGULAR_VALUE } else { GRAM_SINGULAR_VALUE };
+        // For each unit of change in the weights, z moves by `singular` and the objective starts
+        // to fall by `slope`.
+        let gain = self.tableau.trial_step(self.step);
+        let length = self.problem.team().isa.norm(self.step);
+        let (singular, slope) = (gain / length, gain * gain / length);
+        let by_rows = orthogonal && self.precise && self.problem.has_light_rows();
+        let independent = match by_rows {
+            _ if self.size() == self.problem.generators().rows() => false,
+            true => singular > DEFAULT_TOLERANCE || self.moves_a_light_row()?,
+            false if orthogonal && self.problem.has_costs() => singular > DEFAULT_TOLERANCE,
+            false => singular > least,
+        };
+        if independent {
+            // Heavy rounding in Q lengthens the step, but by no more than the rows' ratio.
+            let noise = if by_rows { noise * self.problem.target.lightness } else { noise };
+            let worthwhile = slope > noise && gain > 2.0 * self.resolution();
+            return Ok(if worthwhile { Verdict::Enter } else { Verdict::Pointless });
+        }
+        if orthogonal && self.problem.has_costs() {
+            return Ok(self.judge_ray(slope, noise));
+        }
+        // The curvature is unknown, but below least^2. That cannot matter if another column leaves
+        // soon enough, as in the simplex method, and the basis is then well-conditioned again.
+        let swaps = self.first_blocker().is_some_and(|Blocker { position, fraction, .. }| {
+            fraction * length * least * least < slope
+                && self.step[position].abs() > LEAST_SWAP * length
+        });
+        let enters = swaps && slope > noise && !orthogonal;
+        Ok(if enters { Verdict::Enter } else { Verdict::Unresolved })
+    }
+
+    /// Whether the step, which leaves z the same to rounding, changes some row by more than its own.
+    fn moves_a_light_row(&self) -> Result<bool, Error> {
+        let (problem, step) = (&self.problem, self.step.as_slice());
+        let (columns, generators) = (self.tableau.with_proposal(), problem.generators());
+        let mut change = memory::filled(generators.dimension(), 0.0)?;
+        generators.combine(problem.team(), columns, 1.0, step, &mut change);
+        let terms = columns.iter().copied().zip(step.iter().copied());
+        let gauge = Gauge::of_sum(problem, terms, problem.team().isa.norm(step))?;
+        Ok(!gauge.rows_admit(&change, DEFAULT_TOLERANCE))
+    }
+
+    /// For a step that leaves Mx as it is, and lowers the cost by `slope` for each unit of its length.
+    fn judge_ray(&self, slope: f64, noise: f64) -> Verdict {
+        if slope <= RAY_NOISE * noise {
+            return Verdict::Unresolved;
+        }
+        let floor = RAY_ROUNDING * self.problem.team().isa.norm(self.step);
+        let mut changes = self.point.support.iter().zip(&*self.step);
+        let blocked = changes.any(|(&j, &change)| self.problem.bounds.room(j, change) < -floor);
+        if blocked { Verdict::Enter } else { Verdict::Unbounded }
+    }
+
+    /// Replaces the point by the step, at unit length, and ends the solve.
+    pub(super) fn become_ray<R>(&mut self) -> Result<R, Halt> {
+        let (bounds, length) = (self.problem.bounds, self.problem.team().isa.norm(self.step));
+        let changes = self.tableau.with_proposal().iter().zip(&*self.step);
+        self.point.assign(changes.map(|(&j, change)| (j, bounds.clamp(j, change / length))))?;
+        Err(Halt::Unbounded)
+    }
+}
