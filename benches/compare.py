@@ -8,6 +8,7 @@ from statistics import geometric_mean
 import numpy as np
 import scipy.sparse
 
+import constrained
 import problems
 from library import ROOT, ctp
 from peers import Solver, daqp_solve, print_blas, scipy_nnls
@@ -171,6 +172,8 @@ def dense(folder: Path) -> None:
 SECTIONS: dict[str, Callable[[Path], None]] = {
     "dense": dense,
     "ill-conditioned": lambda _: ill_conditioned(),
+    "bounded": lambda _: constrained.bounded(),
+    "polyhedra": lambda _: constrained.polyhedra(),
 }
 
 if __name__ == "__main__":

@@ -12,6 +12,8 @@ ROOT = Path(__file__).resolve().parent.parent
 SUFFIX = "dylib" if sys.platform == "darwin" else "so"
 LIBRARY = c.CDLL(str(ROOT / "target" / "release" / f"libctp.{SUFFIX}"))
 
+Matrix = np.ndarray | scipy.sparse.csc_array
+
 
 class Options(c.Structure):
     _fields_ = [
@@ -27,6 +29,15 @@ class Options(c.Structure):
         ("start_columns", c.c_size_t),
         ("progress", c.c_void_p),
         ("progress_data", c.c_void_p),
+        ("lower", c.c_void_p),
+        ("lower_rows", c.c_size_t),
+        ("lower_columns", c.c_size_t),
+        ("upper", c.c_void_p),
+        ("upper_rows", c.c_size_t),
+        ("upper_columns", c.c_size_t),
+        ("equalities", c.c_void_p),
+        ("equality_count", c.c_size_t),
+        ("nonfinite", c.c_int64),
     ]
 
 
@@ -34,13 +45,28 @@ def pointer(array: np.ndarray) -> c.c_void_p:
     return array.ctypes.data_as(c.c_void_p)
 
 
+def stored(a: Matrix) -> tuple[c.c_void_p, ...]:
+    """The arguments that describe the entries of a matrix."""
+    if not scipy.sparse.issparse(a):
+        return (pointer(np.asfortranarray(a)),)
+    indices = (np.asarray(array, dtype=np.intp) for array in (a.indptr, a.indices))
+    return (*map(pointer, indices), pointer(a.data))
+
+
+def require_optimal(status: int) -> None:
+    if status != 0:
+        raise RuntimeError(f"ctp returned status {status}")
+
+
 def ctp(
-    a: np.ndarray | scipy.sparse.csc_array,
+    a: Matrix,
     b: np.ndarray,
     hull: bool = False,
     threads: int = 0,
     two_phase: bool = False,
     start: np.ndarray | None = None,
+    bounds: tuple[float, float] | None = None,
+    weights_only: bool = False,
 ) -> Callable[[], np.ndarray]:
     """A function that projects the columns of b, set-up included, and returns the weights."""
     b = np.asfortranarray(b)
@@ -48,25 +74,48 @@ def ctp(
     z, weights = np.empty_like(b), np.empty((m.value, count.value), order="F")
     settings = Options(size=c.sizeof(Options), method=int(two_phase), threads=threads)
     settings.start = None if start is None else pointer(start)
-    options, handle = c.byref(settings), c.c_void_p()
-    targets, outputs = pointer(b), (pointer(z), pointer(weights), None)
+    limits = np.array(bounds or ())
+    if bounds:
+        settings.lower, settings.upper = pointer(limits[:1]), pointer(limits[1:])
+        settings.lower_rows = settings.upper_rows = 1
+    options, handle, entries = c.byref(settings), c.c_void_p(), stored(a)
+    targets, outputs = pointer(b), (None if weights_only else pointer(z), pointer(weights), None)
     sparse = scipy.sparse.issparse(a)
-    if sparse:
-        indices = (np.asarray(array, dtype=np.intp) for array in (a.indptr, a.indices))
-        prepare, matrix = LIBRARY.ctp_set_sparse, (*map(pointer, indices), pointer(a.data), n, m)
-    else:
-        prepare, matrix = LIBRARY.ctp_set_dense, (pointer(np.asfortranarray(a)), n, m, n)
+    prepare = LIBRARY.ctp_set_sparse if sparse else LIBRARY.ctp_set_dense
+    sizes = (n, m) if sparse else (n, m, n)
 
-    def solve() -> np.ndarray:
+    def solve(_alive: object = (limits, start)) -> np.ndarray:
         if count.value == 1 and not sparse:
             project = LIBRARY.ptp_project if hull else LIBRARY.ctp_project
-            status = project(*matrix[:3], targets, options, *outputs)
+            require_optimal(project(*entries, n, m, targets, options, *outputs))
         else:
-            status = prepare(int(hull), *matrix, options, c.byref(handle), None)
-            status = status or LIBRARY.ctp_set_project(handle, targets, count, options, *outputs)
+            require_optimal(prepare(int(hull), *entries, *sizes, options, c.byref(handle), None))
+            require_optimal(LIBRARY.ctp_set_project(handle, targets, count, options, *outputs))
             LIBRARY.ctp_set_free(handle)
-        if status != 0:
-            raise RuntimeError(f"ctp returned status {status}")
         return weights
+
+    return solve
+
+
+def ctp_polyhedron(
+    g: Matrix, h: np.ndarray, b: np.ndarray, equalities: int = 0
+) -> Callable[[], np.ndarray]:
+    """A function that projects b, set-up included, and returns x. The equalities come first."""
+    m, n = (c.c_size_t(size) for size in g.shape)
+    x, rows = np.empty(n.value), np.arange(equalities, dtype=np.intp)
+    settings = Options(size=c.sizeof(Options), equalities=pointer(rows), equality_count=equalities)
+    options, handle = c.byref(settings), c.c_void_p()
+    problem, target = (*stored(g), m, n, pointer(h)), pointer(b)
+    outputs = (options, pointer(x), pointer(np.empty(m.value)), None)
+
+    def solve(_alive: object = rows) -> np.ndarray:
+        if scipy.sparse.issparse(g):
+            prepare = LIBRARY.ctp_set_polyhedron_sparse
+            require_optimal(prepare(*problem, options, c.byref(handle), None))
+            require_optimal(LIBRARY.ctp_set_project(handle, target, c.c_size_t(1), *outputs))
+            LIBRARY.ctp_set_free(handle)
+        else:
+            require_optimal(LIBRARY.ctp_polyhedron(*problem, target, *outputs))
+        return x
 
     return solve

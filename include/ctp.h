@@ -31,6 +31,9 @@
 // The polyhedron is empty. The point is NaN, and lambda is a proof: G'lambda = 0, h'lambda < 0.
 #define CTP_EMPTY 5
 
+// The target has NaN or Inf and was skipped. The point and the weights are NaN.
+#define CTP_SKIPPED 6
+
 // A buffer that is needed is NULL or misaligned.
 #define CTP_ERROR_POINTER -1
 
@@ -106,6 +109,9 @@
 // A polyhedron was given bounds or free columns, or another set was given equalities.
 #define CTP_ERROR_MISPLACED_OPTION -25
 
+// options.nonfinite is not a CTP_NONFINITE value.
+#define CTP_ERROR_NONFINITE_OPTION -26
+
 // The fastest route: the limit rho -> infinity, which needs no phase 1.
 #define CTP_METHOD_AUTO 0
 
@@ -117,6 +123,13 @@
 
 // The set {Aw : w >= 0, sum(w) = 1}.
 #define CTP_HULL 1
+
+// A target with NaN or Inf makes the whole call fail.
+#define CTP_NONFINITE_ERROR 0
+
+// Such a target, or one of several whose own page has NaN or Inf, gets CTP_SKIPPED. The others
+// are solved.
+#define CTP_NONFINITE_SKIP 1
 
 // A cone, a hull or a polyhedron, prepared for any number of targets.
 typedef struct ctp_set ctp_set;
@@ -188,6 +201,8 @@ typedef struct {
   const size_t *equalities;
   // The length of equalities.
   size_t equality_count;
+  // A CTP_NONFINITE value: what happens to a target that has NaN or Inf.
+  int64_t nonfinite;
 } ctp_options;
 
 // The facts about one projection. The caller sets size:
@@ -315,8 +330,8 @@ int32_t ctp_set_polyhedron_sparse(const size_t *column_starts,
                                   ctp_info *info);
 
 // Projects the count columns of b (n x count) onto a set, spreading them over threads. Writes z
-// (n x count), weights (m x count) and info (count elements); options, weights and info may be
-// NULL. Returns 0 if all are optimal, else the smallest positive status, or an error. Any number
+// (n x count), weights (m x count) and info (count elements); options and info may be NULL, and so
+// may either z or weights. Returns 0 if all are optimal, else the smallest positive status, or an error. Any number
 // of threads may project onto one set at once.
 int32_t ctp_set_project(const ctp_set *set,
                         const double *b,
@@ -325,6 +340,30 @@ int32_t ctp_set_project(const ctp_set *set,
                         double *z,
                         double *weights,
                         ctp_info *info);
+
+// Projects each of the count columns of b (n x count) onto a cone of its own, spreading them over
+// threads. a holds their n x m matrices, or pages, one after another. The outputs and the result
+// are as for ctp_set_project. The column of an error in A counts through all pages.
+int32_t ctp_project_pages(const double *a,
+                          size_t n,
+                          size_t m,
+                          const double *b,
+                          size_t count,
+                          const ctp_options *options,
+                          double *z,
+                          double *u,
+                          ctp_info *info);
+
+// As ctp_project_pages, for convex hulls.
+int32_t ptp_project_pages(const double *a,
+                          size_t n,
+                          size_t m,
+                          const double *b,
+                          size_t count,
+                          const ctp_options *options,
+                          double *z,
+                          double *w,
+                          ctp_info *info);
 
 // Frees a set that no call is using. NULL is allowed.
 void ctp_set_free(ctp_set *set);

@@ -49,5 +49,10 @@ mod types;
 /// The version of nalgebra whose types this crate takes and returns.
 pub use nalgebra;
 
-pub use api::{Set, ctp_polyhedron, ctp_project, ptp_min_norm, ptp_project};
-pub use types::{Error, Info, Matrix, Method, Options, Progress, Solution, Solutions, Status};
+pub use api::{
+    Set, ctp_polyhedron, ctp_project, ctp_project_pages, ptp_min_norm, ptp_project,
+    ptp_project_pages,
+};
+pub use types::{
+    Error, Info, Matrix, Method, NonFinite, Options, Progress, Solution, Solutions, Status,
+};

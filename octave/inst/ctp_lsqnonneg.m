@@ -1,4 +1,4 @@
-function [x, resnorm, residual, exitflag, output, lambda] = ctp_lsqnonneg(varargin)
+function [x, resnorm, residual, exitflag, output, lambda] = ctp_lsqnonneg(C, d, varargin)
 %CTP_LSQNONNEG Minimise norm(C*x - d) subject to x >= 0, called as lsqnonneg is.
 %   x = ctp_lsqnonneg(C, d)
 %   x = ctp_lsqnonneg(C, d, x0, options)    as in Octave
@@ -6,68 +6,129 @@ function [x, resnorm, residual, exitflag, output, lambda] = ctp_lsqnonneg(vararg
 %   x = ctp_lsqnonneg(problem)              with the fields C, d and options
 %   [x, resnorm, residual, exitflag, output, lambda] = ctp_lsqnonneg(...)
 %
+%   A matrix d solves all its columns at once, far faster than a loop. Every
+%   result then has a column for each.
+%
 %   These fields of options, from optimset, are used:
-%     MaxIter   limit on additions to the basis
-%     TolX      stop once max(lambda) <= TolX (default: solve to rounding)
-%     Display   'notify' (default), 'off', 'final' or 'iter'
+%     MaxIter    limit on additions to the basis
+%     TolX       stop once max(lambda) <= TolX (default: solve to rounding)
+%     Display    'notify' (default), 'off', 'final' or 'iter'
+%     ColumnTol  a column no longer than this share of the longest gets weight 0
+%                (default: max(size(C)) * eps, as in rank; 0 keeps them all)
 %
 %   resnorm   norm(C*x - d)^2
 %   residual  d - C*x
-%   exitflag  1 optimal, 0 iteration limit, -1 accuracy not certified
+%   exitflag  1 optimal, 0 iteration limit, -1 accuracy not certified,
+%             -2 NaN or Inf in d, for which x is 0
 %   output    iterations, algorithm and message
 %   lambda    C'*residual: 0 where x > 0, and negative or 0 elsewhere
 %
 %   See also CTP_PROJECT, LSQNONNEG, OPTIMSET.
 
-  caller = 'ctp_lsqnonneg';
-  if nargin == 1 && isequal(varargin{1}, 'defaults')
+  if nargin == 2 && nargout < 2
+    [~, x, solved] = ctp_gateway(C, d, 2);
+    if solved
+      return
+    end
+  elseif nargin == 2 && nargout < 5
+    [~, x, exitflag] = ctp_gateway(C, d, 2);
+    if exitflag
+      residual = d - C * x;
+      resnorm = residual' * residual;
+      return
+    end
+  elseif nargin == 1 && isequal(C, 'defaults')
     x = struct('MaxIter', Inf, 'TolX', 0, 'Display', 'notify');
     return
   end
-  [C, d, x0, settings] = read_arguments(varargin);
-  C = real_matrix(caller, 'C', C);
-  d = full(real_matrix(caller, 'd', d));
-  if numel(d) ~= size(C, 1) || ~(isvector(d) || isempty(d))
-    error('ctp:size', '%s: C is %dx%d but d is %dx%d; d needs one entry for each row of C', ...
-          caller, size(C), size(d));
+  given = {};
+  if nargin > 1
+    given = [{C, d}, varargin];
+  elseif nargin > 0
+    given = {C};
   end
-  d = d(:);
-  [limit, slope, level] = read_settings(settings);
-  pairs = {};
-  if ~isempty(x0)
-    pairs = {'start', x0};
+  call = describe_call('ctp_lsqnonneg', 'cone');
+  [call.A, call.b, call.start, call.wants_z, call.warns] = deal('C', 'd', 'x0', false, false);
+  [C, d, x0, settings] = read_arguments(given);
+  C = real_matrix(call.name, 'C', C);
+  d = target_matrix(call, C, d, size(C, 1));
+  [limit, slope, level, share] = read_settings(settings, max(size(C)) * eps);
+  options = parse_options(call, {}, size(C, 2));
+  options.start = full(real_matrix(call.name, 'x0', x0));
+  if isrow(x0) && size(C, 2) > 1
+    options.start = options.start(:);
   end
-  options = parse_options(caller, pairs, size(C, 2));
-  options.verbose = strcmpi(level, 'iter');
+  options.nonfinite = 'skip';
+  options.verbose = strcmp(level, 'iter');
   options.max_iterations = max(limit, 1);
+  if limit == Inf
+    options.max_iterations = 0;
+  end
+  lengths = column_lengths(C);
+  negligible = lengths > 0 & lengths <= share * max(lengths);
+  if any(negligible)
+    options.upper = Inf(size(C, 2), 1);
+    options.upper(negligible) = 0;
+  end
   if slope > 0
     % Our tolerance is relative to the lengths of a column and of d.
-    relative = slope / (sqrt(full(max([0, sum(C .^ 2, 1)]))) * norm(d));
+    targets = column_lengths(d);
+    relative = slope / (max([0, lengths]) * max([0, targets(isfinite(targets))]));
     options.tolerance = min(relative, 0.5) * (relative > 1e-13);
   end
-  [~, x, info] = solve(caller, false, C, d, options, 3);
-  if info.iterations > limit
-    % The library has no limit of 0, so the start is returned here.
-    x(:) = 0;
-    x(1:numel(options.start)) = max(options.start, 0);
-    [info.status, info.iterations, info.message] = deal(1, 0, 'the iteration limit was reached');
+  % The facts about each target are asked for only if they are needed.
+  [~, x, info] = solve(call, C, d, options, 2 + (nargout > 3 || limit == 0));
+  if any(info.status)
+    x(:, any(isnan(x), 1)) = 0;
+  end
+  if limit == 0 && any(info.iterations)
+    [x, info] = back_to_start(x, info, options.start);
   end
 
-  exitflag = (info.status == 0) - (info.status > 1);
-  output = struct('algorithm', 'ctp', 'iterations', info.iterations, 'message', info.message);
-  if any(strcmpi(level, {'final', 'iter'}))
-    fprintf('%s: %s\n', caller, info.message);
-  elseif exitflag ~= 1 && nargout < 4 && strcmpi(level, 'notify')
-    warning('ctp:notOptimal', '%s: %s', caller, info.message);
+  if any(strcmp(level, {'final', 'iter'}))
+    fprintf('%s: %s\n', call.name, info.message);
+  elseif any(info.status) && nargout < 4 && strcmp(level, 'notify')
+    warning('ctp:notOptimal', '%s: %s', call.name, info.message);
   end
   if nargout > 1
     residual = d - C * x;
-    resnorm = residual' * residual;
+    resnorm = sum(residual .^ 2, 1);
+  end
+  if nargout > 3
+    exitflag = (info.status == 0) - (info.status > 1) - (info.status == 6);
+    output = struct('algorithm', 'ctp', 'iterations', info.iterations, 'message', info.message);
   end
   if nargout > 5
     lambda = C' * residual;
     lambda(x > 0) = 0;
   end
+end
+
+function lengths = column_lengths(C)
+  % In any units, and as a rule without a copy of C.
+  if isempty(C)
+    lengths = zeros(1, size(C, 2));
+    return
+  end
+  lengths = sqrt(full(dot(C, C, 1)));
+  if ~(max(lengths) > 1e-100 && max(lengths) < 1e100)
+    entries = abs(nonzeros(C));
+    unit = max([entries(isfinite(entries)); realmin]);
+    lengths = unit * sqrt(full(sum((C / unit) .^ 2, 1)));
+  end
+end
+
+function [x, info] = back_to_start(x, info, start)
+  % The library has no limit of 0, so each target that took a step returns to its start.
+  moved = info.iterations > 0;
+  first = zeros(size(x));
+  if ~isempty(start)
+    first(1:size(start, 1), :) = first(1:size(start, 1), :) + max(start, 0);
+  end
+  x(:, moved) = first(:, moved);
+  info.status(moved) = 1;
+  info.iterations(moved) = 0;
+  info.message = 'the iteration limit was reached';
 end
 
 function [C, d, x0, settings] = read_arguments(given)
@@ -83,7 +144,7 @@ function [C, d, x0, settings] = read_arguments(given)
   [C, d, x0, settings] = given{:};
 end
 
-function [limit, slope, level] = read_settings(settings)
+function [limit, slope, level, share] = read_settings(settings, share)
   limit = Inf;
   slope = 0;
   level = 'notify';
@@ -95,12 +156,24 @@ function [limit, slope, level] = read_settings(settings)
     error('ctp:option', '%s: options must be a struct, as from optimset', caller);
   end
   limit = floor(real_scalar(caller, 'MaxIter', setting(settings, 'MaxIter', limit), 0));
-  slope = real_scalar(caller, 'TolX', setting(settings, 'TolX', slope), 0);
+  share = real_scalar(caller, 'ColumnTol', setting(settings, 'ColumnTol', share), 0);
+  given = setting(settings, 'TolX', slope);
+  % MATLAB's optimset('lsqnonneg') describes its default in this text.
+  if ~(is_text(given) && strcmpi(strrep(char(given), ' ', ''), '10*eps*norm(C,1)*length(C)'))
+    slope = real_scalar(caller, 'TolX', given, 0);
+  end
   level = setting(settings, 'Display', level);
   levels = {'off', 'none', 'notify', 'final', 'iter'};
-  if ~(ischar(level) || isa(level, 'string')) || ~any(strcmpi(level, levels))
+  if is_text(level)
+    level = regexprep(lower(char(level)), '-detailed$', '');
+  end
+  if ~ischar(level) || ~any(strcmp(level, levels))
     error('ctp:option', '%s: Display must be one of %s', caller, strjoin(levels, ', '));
   end
+end
+
+function yes = is_text(value)
+  yes = ischar(value) || isa(value, 'string');
 end
 
 function value = setting(settings, name, value)

@@ -2,7 +2,9 @@ function [z, u, info] = ctp_project(A, b, varargin)
 %CTP_PROJECT Nearest point of the cone {A*u : u >= 0} to b.
 %   [z, u, info] = ctp_project(A, b) returns the point z = A*u and its weights u.
 %   A is n x m, full or sparse, with one generator in each column. b is n x 1,
-%   or n x k for k targets, which share the work on A and the threads.
+%   or n x k for k targets, which share the work on A and the threads. A may
+%   also be n x m x k, with a page for each target. In Octave, [~, u] = ...
+%   saves computing z.
 %
 %   ctp_project(A, b, opts) takes options as a struct or as name-value pairs:
 %     method          'auto' (default), or 'two-phase' for the paper's Algorithm 1
@@ -10,14 +12,18 @@ function [z, u, info] = ctp_project(A, b, varargin)
 %                     to rounding, and certify at 1e-13)
 %     max_iterations  limit on additions to the basis
 %     threads         default: OMP_NUM_THREADS, or else all cores
-%     free_columns    indices or logical mask of the weights with either sign
+%     lower, upper    bounds on u: a scalar, a vector of m, or m x k (default: 0
+%                     and Inf). An upper of 0 leaves a column out
+%     free_columns    indices or logical mask of the weights whose lower is -Inf
 %     start           earlier weights; missing rows count as 0
-%     verbose         print a line every so many iterations
+%     nonfinite       'error' (default), or 'skip' a target with NaN or Inf
+%     verbose         print a line every so many iterations or, for 8 targets or
+%                     more, their count once a second
 %     history         true to return info.history, for plotting
 %
 %   The fields of info have one column for each target:
 %     status          0 certified optimal, 1 iteration limit, 3 not certified,
-%                     4 weights out of range; message says it in words
+%                     4 weights out of range, 6 skipped; message says it in words
 %     distance        norm(b - z)
 %     violation       relative violation of the optimality conditions
 %     rho             scale of the truncated cone; Inf for 'auto'
@@ -27,14 +33,20 @@ function [z, u, info] = ctp_project(A, b, varargin)
 %   Example:
 %     [z, u] = ctp_project([1 1; 0 1], [0; 2])    % z = [1; 1], u = [0; 1]
 %
-%   See also PTP_PROJECT, PTP_MIN_NORM, CTP_LSQNONNEG.
+%   See also PTP_PROJECT, PTP_MIN_NORM, CTP_POLYHEDRON, CTP_LSQNONNEG.
 
-  if nargin < 2
+  if nargin == 2 && nargout < 3
+    [z, u, solved] = ctp_gateway(A, b, 0);
+    if solved
+      return
+    end
+  elseif nargin < 2
     error('ctp:usage', 'usage: [z, u, info] = ctp_project(A, b, opts)');
   end
-  A = real_matrix('ctp_project', 'A', A);
-  options = parse_options('ctp_project', varargin, size(A, 2));
-  [z, u, info] = solve('ctp_project', false, A, b, options, nargout);
+  call = describe_call('ctp_project', 'cone');
+  call.wants_z = ~in_octave() || feval('isargout', 1);
+  A = real_matrix(call.name, 'A', A, 3);
+  [z, u, info] = solve(call, A, b, parse_options(call, varargin, size(A, 2)), nargout);
 end
 
 %!assert (ctp_project([1 1; 0 1], [0; 2]), [1; 1], 4 * eps)

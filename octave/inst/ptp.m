@@ -41,7 +41,7 @@ function [z, reps, iter, lmb, kvec, R, info] = ptp(X, maxit, epsilon, verbose, k
   if verbose >= 0
     fprintf('ptp: %d points in %d dimensions, eps %g, maxit %g\n', m, n, reps, maxit);
   end
-  options = parse_options('ptp', {}, m);
+  options = parse_options(describe_call('ptp', 'hull'), {}, m);
   options.verbose = ceil(max(verbose, 0));
   options.start = zeros(m, 1);
   options.start(kvec0) = 1;
@@ -72,7 +72,9 @@ end
 
 function [z, w, iter, code] = run_within(limit, X, options, epsilon)
   options.max_iterations = max(limit, 1);
-  [z, w, info] = solve('ptp', true, X, zeros(size(X, 1), 1), options, 3);
+  call = describe_call('ptp', 'hull');
+  call.A = 'X';
+  [z, w, info] = solve(call, X, zeros(size(X, 1), 1), options, 3);
   iter = [info.iterations, info.deletions];
   if info.iterations > limit
     % The library has no limit of 0, so the start is returned here.

@@ -12,9 +12,11 @@ function [z, w, info] = ptp_min_norm(A, varargin)
   if nargin < 1
     error('ctp:usage', 'usage: [z, w, info] = ptp_min_norm(A, opts)');
   end
-  A = real_matrix('ptp_min_norm', 'A', A);
-  options = parse_options('ptp_min_norm', varargin, size(A, 2));
-  [z, w, info] = solve('ptp_min_norm', true, A, zeros(size(A, 1), 1), options, nargout);
+  call = describe_call('ptp_min_norm', 'hull');
+  call.wants_z = ~in_octave() || feval('isargout', 1);
+  A = real_matrix(call.name, 'A', A);
+  options = parse_options(call, varargin, size(A, 2));
+  [z, w, info] = solve(call, A, zeros(size(A, 1), 1), options, nargout);
 end
 
 %!assert (ptp_min_norm([2 0; 0 2]), [1; 1], 4 * eps)

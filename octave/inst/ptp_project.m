@@ -9,12 +9,18 @@ function [z, w, info] = ptp_project(A, b, varargin)
 %
 %   See also CTP_PROJECT, PTP_MIN_NORM.
 
-  if nargin < 2
+  if nargin == 2 && nargout < 3
+    [z, w, solved] = ctp_gateway(A, b, 1);
+    if solved
+      return
+    end
+  elseif nargin < 2
     error('ctp:usage', 'usage: [z, w, info] = ptp_project(A, b, opts)');
   end
-  A = real_matrix('ptp_project', 'A', A);
-  options = parse_options('ptp_project', varargin, size(A, 2));
-  [z, w, info] = solve('ptp_project', true, A, b, options, nargout);
+  call = describe_call('ptp_project', 'hull');
+  call.wants_z = ~in_octave() || feval('isargout', 1);
+  A = real_matrix(call.name, 'A', A, 3);
+  [z, w, info] = solve(call, A, b, parse_options(call, varargin, size(A, 2)), nargout);
 end
 
 %!assert (ptp_project([0 2; 0 0], [1 7; 5 7]), [1 2; 0 0], 4 * eps)

@@ -1,16 +1,30 @@
 #include "bridge.h"
 
-#include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "bridge_watch.h"
 #include "ctp.h"
 
-enum { IN_A, IN_B, IN_SETTINGS, IN_FREE, IN_START };
+enum { IN_A, IN_B, IN_SETTINGS, IN_INDICES, IN_START, IN_LOWER, IN_UPPER, IN_H };
 enum { OUT_Z, OUT_WEIGHTS, OUT_FACTS, OUT_HISTORY };
-enum { KIND, METHOD, TOLERANCE, MAX_ITERATIONS, THREADS, VERBOSE, HISTORY, WEIGHTS, SETTINGS };
-enum { FACTS = 11, RECORD = 6 };
+enum {
+  KIND,
+  PAGES,
+  METHOD,
+  TOLERANCE,
+  MAX_ITERATIONS,
+  THREADS,
+  SKIP,
+  VERBOSE,
+  HISTORY,
+  WANTS_Z,
+  WANTS_WEIGHTS,
+  WANTS_FACTS,
+  SETTINGS
+};
+enum { CONE, HULL, POLYHEDRON };
+enum { FACTS = 11 };
 
 // The library writes each ctp_info straight into its column of facts.
 typedef char info_fits_in_facts[sizeof(ctp_info) <= FACTS * sizeof(double) ? 1 : -1];
@@ -18,72 +32,87 @@ typedef char info_fits_in_facts[sizeof(ctp_info) <= FACTS * sizeof(double) ? 1 :
 const char bridge_usage_id[] = "ctp:gateway";
 const char bridge_usage[] = "ctp_gateway is internal: call ctp_project or ptp_min_norm";
 
-// The state of the progress callback.
+// One call to the library. Outputs that are not wanted are NULL.
 typedef struct {
-  const bridge_host *host;
-  size_t verbose;
-  int recording, out_of_memory;
-  double *records;
-  size_t count, capacity;
-  // The latest snapshot. Several may come for one iteration, and the last one counts.
-  ctp_progress latest;
-} watcher;
-
-static void note_latest(watcher *w, int ends_phase) {
-  const ctp_progress *p = &w->latest;
-  const double record[RECORD] = {(double)p->target + 1, p->phase,    (double)p->iterations,
-                                 (double)p->support,    p->distance, p->violation};
-  if (p->phase == 0) return;
-  if (w->verbose && (ends_phase || p->iterations % w->verbose == 0)) {
-    char line[128];
-    snprintf(line, sizeof line, "%6.0f %5.0f %10.0f %8.0f %16.9e %10.2e\n", record[0], record[1],
-             record[2], record[3], record[4], record[5]);
-    w->host->print(w->host->data, line);
-  }
-  if (!w->recording) return;
-  if (w->count == w->capacity) {
-    double *larger = realloc(w->records, (2 * w->capacity + 64) * sizeof record);
-    w->out_of_memory = larger == NULL;
-    if (w->out_of_memory) return;
-    w->records = larger;
-    w->capacity = 2 * w->capacity + 64;
-  }
-  memcpy(w->records + RECORD * w->count++, record, sizeof record);
-}
-
-static int32_t watch(const ctp_progress *now, void *data) {
-  watcher *w = data;
-  // The distance is NaN until the first estimate.
-  if (!isnan(now->distance)) {
-    int ends_phase = now->phase != w->latest.phase || now->target != w->latest.target;
-    if (ends_phase || now->iterations != w->latest.iterations) note_latest(w, ends_phase);
-    w->latest = *now;
-  }
-  return w->out_of_memory || (w->host->interrupted && w->host->interrupted(w->host->data));
-}
+  int kind, has_pages;
+  // The length of a target, the number of weights and the number of targets.
+  size_t n, m, count;
+  bridge_matrix a;
+  const double *h, *b;
+  ctp_options options;
+  double *z, *weights, *facts;
+} job;
 
 // A count from a double. Any that is out of range is as good as infinite.
 static size_t as_count(double value) {
   return value >= 0 && value < 4e9 ? (size_t)value : SIZE_MAX;
 }
 
-static int32_t project(int32_t kind, const bridge_matrix *a, const bridge_matrix *b,
-                       const ctp_options *options, double *z, double *weights, ctp_info *info) {
-  size_t n = a->rows, m = a->columns;
-  ctp_set *set = NULL;
-  int32_t status;
-  if (a->column_starts) {
-    status = ctp_set_sparse(kind, a->column_starts, a->row_indices, a->values, n, m, options, &set,
-                            info);
-  } else if (b->columns == 1) {
-    return (kind == CTP_HULL ? ptp_project : ctp_project)(a->values, n, m, b->values, options, z,
-                                                          weights, info);
-  } else {
-    status = ctp_set_dense(kind, a->values, n, m, n, options, &set, info);
+static size_t length(const bridge_matrix *matrix) { return matrix->rows * matrix->columns; }
+
+// Whether the targets go to a prepared set. One dense target needs too few of its inner products.
+static int needs_set(const job *j) {
+  const int is_single = j->count == 1 && (j->kind != POLYHEDRON || j->z);
+  return j->a.column_starts || !(j->has_pages || is_single);
+}
+
+static int32_t prepare(const job *j, ctp_set **set) {
+  const bridge_matrix *a = &j->a;
+  const ctp_options *options = &j->options;
+  const int32_t kind = j->kind == HULL ? CTP_HULL : CTP_CONE;
+  ctp_info *info = (ctp_info *)j->facts;
+  if (j->kind == POLYHEDRON && a->column_starts) {
+    return ctp_set_polyhedron_sparse(a->column_starts, a->row_indices, a->values, j->m, j->n, j->h,
+                                     options, set, info);
+  } else if (j->kind == POLYHEDRON) {
+    return ctp_set_polyhedron_dense(a->values, j->m, j->n, j->m, j->h, options, set, info);
+  } else if (a->column_starts) {
+    return ctp_set_sparse(kind, a->column_starts, a->row_indices, a->values, j->n, j->m, options,
+                          set, info);
   }
-  if (status == 0) status = ctp_set_project(set, b->values, b->columns, options, z, weights, info);
-  ctp_set_free(set);
-  return status;
+  return ctp_set_dense(kind, a->values, j->n, j->m, j->n, options, set, info);
+}
+
+static int32_t project(const job *j, const ctp_set *set) {
+  ctp_info *info = (ctp_info *)j->facts;
+  const ctp_info blank = {.size = FACTS * sizeof(double)};
+  if (info) memcpy(info, &blank, sizeof blank);
+  if (set) return ctp_set_project(set, j->b, j->count, &j->options, j->z, j->weights, info);
+  if (j->kind == POLYHEDRON) {
+    return ctp_polyhedron(j->a.values, j->m, j->n, j->h, j->b, &j->options, j->z, j->weights, info);
+  }
+  return (j->kind == HULL ? ptp_project_pages : ctp_project_pages)(
+      j->a.values, j->n, j->m, j->b, j->count, &j->options, j->z, j->weights, info);
+}
+
+// Moves an option that has a column for each target on to target k.
+static void select_column(const double **values, size_t rows, size_t *columns, size_t k) {
+  if (*values && *columns > 1) *values += k * rows;
+  *columns = 1;
+}
+
+// Only single calls report every iteration of every target. Each still has all threads.
+static int32_t project_singly(const job *all, const ctp_set *set, bridge_watcher *watcher) {
+  int32_t worst = CTP_OPTIMAL;
+  for (size_t k = 0; k < all->count && worst >= 0 && worst != CTP_INTERRUPTED; k++) {
+    job one = *all;
+    ctp_options *options = &one.options;
+    one.count = 1;
+    one.a.values += one.has_pages ? k * one.n * one.m : 0;
+    one.b += k * one.n;
+    one.z = one.z ? one.z + k * one.n : NULL;
+    one.weights = one.weights ? one.weights + k * one.m : NULL;
+    one.facts = one.facts ? one.facts + k * FACTS : NULL;
+    select_column(&options->start, options->start_rows, &options->start_columns, k);
+    select_column(&options->lower, options->lower_rows, &options->lower_columns, k);
+    select_column(&options->upper, options->upper_rows, &options->upper_columns, k);
+    watcher->first_target = k;
+    const int32_t status = project(&one, set);
+    // The whole call says where the fault is.
+    if (status < 0) return project(all, set);
+    if (status != CTP_OPTIMAL && (worst == CTP_OPTIMAL || status < worst)) worst = status;
+  }
+  return worst;
 }
 
 // Rewrites the ctp_info in a column of facts as doubles.
@@ -104,60 +133,100 @@ static void unpack_info(double *column) {
   memcpy(column, facts, sizeof facts);
 }
 
-static size_t length(const bridge_matrix *matrix) { return matrix->rows * matrix->columns; }
+static void pass_matrix(const bridge_matrix *given, const double **values, size_t *rows,
+                        size_t *columns) {
+  if (length(given) == 0) return;
+  *values = given->values;
+  *rows = given->rows;
+  *columns = given->columns;
+}
+
+// Describes the call, but for its indices, its callback and its outputs. Returns 0 if the inputs do
+// not fit together.
+static int describe(const bridge_matrix in[BRIDGE_INPUTS], job *j) {
+  for (int k = IN_B; k < BRIDGE_INPUTS; k++) {
+    if (in[k].column_starts) return 0;
+  }
+  if (length(&in[IN_SETTINGS]) != SETTINGS) return 0;
+  const double *settings = in[IN_SETTINGS].values;
+  const bridge_matrix *a = &in[IN_A], *b = &in[IN_B];
+  const int kind = settings[KIND] == POLYHEDRON ? POLYHEDRON : settings[KIND] == HULL;
+  const size_t pages = settings[PAGES] != 0 && b->columns ? b->columns : 1;
+  *j = (job){.kind = kind,
+             .has_pages = settings[PAGES] != 0,
+             .n = kind == POLYHEDRON ? a->columns : a->rows,
+             .m = kind == POLYHEDRON ? a->rows : a->columns / pages,
+             .count = b->columns,
+             .a = *a,
+             .h = in[IN_H].values,
+             .b = b->values};
+  ctp_options *options = &j->options;
+  options->size = sizeof *options;
+  options->method = settings[METHOD] != 0 ? CTP_METHOD_TWO_PHASE : CTP_METHOD_AUTO;
+  options->tolerance = settings[TOLERANCE];
+  options->max_iterations = as_count(settings[MAX_ITERATIONS]);
+  options->threads = as_count(settings[THREADS]);
+  options->nonfinite = settings[SKIP] != 0 ? CTP_NONFINITE_SKIP : CTP_NONFINITE_ERROR;
+  pass_matrix(&in[IN_START], &options->start, &options->start_rows, &options->start_columns);
+  pass_matrix(&in[IN_LOWER], &options->lower, &options->lower_rows, &options->lower_columns);
+  pass_matrix(&in[IN_UPPER], &options->upper, &options->upper_rows, &options->upper_columns);
+  for (int k = IN_START; k <= IN_UPPER; k++) {
+    if (length(&in[k]) && in[k].columns != 1 && in[k].columns != j->count) return 0;
+  }
+  const int has_h = length(&in[IN_H]) == j->m && !j->has_pages;
+  return b->rows == j->n && (kind != POLYHEDRON || has_h);
+}
 
 const char *bridge_run(const bridge_matrix in[BRIDGE_INPUTS], const bridge_host *host) {
-  const bridge_matrix *a = &in[IN_A], *b = &in[IN_B], *start = &in[IN_START];
+  job j;
+  if (!describe(in, &j)) return NULL;
   const double *settings = in[IN_SETTINGS].values;
-  for (int k = IN_B; k < BRIDGE_INPUTS; k++) {
-    if (in[k].column_starts) return NULL;
-  }
-  if (b->rows != a->rows || length(&in[IN_SETTINGS]) != SETTINGS) return NULL;
-
-  // There is a column of facts even for no targets, to carry an error.
-  size_t fact_columns = b->columns ? b->columns : 1;
-  int wants_weights = settings[WEIGHTS] != 0;
-  double *z = host->output(host->data, OUT_Z, a->rows, b->columns);
-  double *weights =
-      host->output(host->data, OUT_WEIGHTS, a->columns, wants_weights ? b->columns : 0);
+  const int wants_facts = settings[WANTS_FACTS] != 0;
+  const int wants_weights = wants_facts || settings[WANTS_WEIGHTS] != 0;
+  const int wants_z = !wants_weights || j.m == 0 || settings[WANTS_Z] != 0;
+  double *z = host->output(host->data, OUT_Z, j.n, wants_z ? j.count : 0);
+  double *weights = host->output(host->data, OUT_WEIGHTS, j.m, wants_weights ? j.count : 0);
+  // There is always one column of facts, to carry the status of the whole call.
+  const size_t fact_columns = wants_facts && j.count ? j.count : 1;
   double *facts = host->output(host->data, OUT_FACTS, FACTS, fact_columns);
-  const ctp_info first = {.size = FACTS * sizeof(double)};
-  memcpy(facts, &first, sizeof first);
+  const ctp_info blank = {.size = FACTS * sizeof(double)};
+  memcpy(facts, &blank, sizeof blank);
+  j.z = wants_z ? z : NULL;
+  j.weights = wants_weights ? weights : NULL;
+  j.facts = wants_facts ? facts : NULL;
 
-  size_t free_count = length(&in[IN_FREE]);
-  size_t *free_columns = malloc((free_count + 1) * sizeof *free_columns);
-  for (size_t k = 0; free_columns && k < free_count; k++) {
-    free_columns[k] = as_count(in[IN_FREE].values[k] - 1);
+  const size_t index_count = length(&in[IN_INDICES]);
+  size_t *indices = malloc((index_count + 1) * sizeof *indices);
+  for (size_t k = 0; indices && k < index_count; k++) {
+    indices[k] = as_count(in[IN_INDICES].values[k] - 1);
   }
-  watcher w = {
-      .host = host, .verbose = as_count(settings[VERBOSE]), .recording = settings[HISTORY] != 0};
-  const ctp_options options = {
-      .size = sizeof options,
-      .method = settings[METHOD] != 0 ? CTP_METHOD_TWO_PHASE : CTP_METHOD_AUTO,
-      .tolerance = settings[TOLERANCE],
-      .max_iterations = as_count(settings[MAX_ITERATIONS]),
-      // Only the calling thread's targets can be watched.
-      .threads = b->columns > 1 && (w.verbose || w.recording) ? 1 : as_count(settings[THREADS]),
-      .free_columns = free_columns,
-      .free_count = free_count,
-      .start = length(start) ? start->values : NULL,
-      .start_rows = length(start) ? start->rows : 0,
-      .start_columns = start->columns,
-      .progress = w.verbose || w.recording || host->interrupted ? watch : NULL,
-      .progress_data = &w};
-  int32_t status = CTP_ERROR_MEMORY;
-  if (free_columns) {
-    status = project(settings[KIND] != 0 ? CTP_HULL : CTP_CONE, a, b, &options, z,
-                     wants_weights ? weights : NULL, (ctp_info *)facts);
+  *(j.kind == POLYHEDRON ? &j.options.equalities : &j.options.free_columns) = indices;
+  *(j.kind == POLYHEDRON ? &j.options.equality_count : &j.options.free_count) = index_count;
+  bridge_watcher watcher = {.host = host,
+                            .verbose = as_count(settings[VERBOSE]),
+                            .targets = j.count,
+                            .recording = wants_facts && settings[HISTORY] != 0};
+  if (watcher.verbose || watcher.recording || host->interrupted) j.options.progress = bridge_watch;
+  j.options.progress_data = &watcher;
+
+  ctp_set *set = NULL;
+  bridge_watch_begin(&watcher);
+  int32_t status = !indices ? CTP_ERROR_MEMORY : needs_set(&j) ? prepare(&j, &set) : CTP_OPTIMAL;
+  if (status == CTP_OPTIMAL) {
+    const int singly = watcher.recording || bridge_watch_lists_iterations(&watcher);
+    status = singly ? project_singly(&j, set, &watcher) : project(&j, set);
   }
-  free(free_columns);
-  note_latest(&w, 1);
+  ctp_set_free(set);
+  free(indices);
+  bridge_watch_end(&watcher, status);
 
   for (size_t k = 0; k < fact_columns; k++) unpack_info(facts + FACTS * k);
-  if (w.out_of_memory) status = CTP_ERROR_MEMORY;
-  if (status < 0) facts[0] = status;
-  double *history = host->output(host->data, OUT_HISTORY, RECORD, w.count);
-  if (w.count) memcpy(history, w.records, RECORD * w.count * sizeof *history);
-  free(w.records);
+  if (watcher.out_of_memory) status = CTP_ERROR_MEMORY;
+  if (status < 0 || !wants_facts) facts[0] = status;
+  double *history = host->output(host->data, OUT_HISTORY, BRIDGE_RECORD, watcher.count);
+  if (watcher.count) {
+    memcpy(history, watcher.records, BRIDGE_RECORD * watcher.count * sizeof *history);
+  }
+  free(watcher.records);
   return ctp_status_message(status);
 }

@@ -35,12 +35,18 @@ static bridge_matrix open_input(const mxArray *array) {
 
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
   bridge_matrix matrices[BRIDGE_INPUTS];
-  int usable = nrhs == BRIDGE_INPUTS && nlhs == BRIDGE_MATRICES + 1;
-  for (int k = 0; usable && k < BRIDGE_INPUTS; k++) {
-    usable = mxIsDouble(prhs[k]) && !mxIsComplex(prhs[k]) && mxGetNumberOfDimensions(prhs[k]) == 2;
+  const int quick = nrhs == BRIDGE_QUICK_INPUTS && nlhs == BRIDGE_QUICK_OUTPUTS;
+  int usable = quick || (nrhs == BRIDGE_INPUTS && nlhs == BRIDGE_MATRICES + 1);
+  for (int k = 0; usable && k < nrhs; k++) {
+    usable = mxIsDouble(prhs[k]) && !mxIsComplex(prhs[k]) &&
+             (!quick || mxGetNumberOfDimensions(prhs[k]) == 2);
     if (usable) matrices[k] = open_input(prhs[k]);
   }
   const bridge_host host = {output, print, NULL, plhs};
+  if (quick) {
+    bridge_quick(usable ? matrices : NULL, &host);
+    return;
+  }
   const char *message = usable ? bridge_run(matrices, &host) : NULL;
   if (!message) mexErrMsgIdAndTxt(bridge_usage_id, "%s", bridge_usage);
   plhs[BRIDGE_MATRICES] = mxCreateString(message);

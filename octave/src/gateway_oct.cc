@@ -3,10 +3,10 @@
 #include <octave/oct.h>
 
 #include <exception>
+#include <memory>
+#include <vector>
 
 #include "bridge.h"
-
-static_assert(sizeof(octave_idx_type) == sizeof(size_t), "sparse indices are passed as size_t");
 
 namespace {
 
@@ -41,20 +41,30 @@ int interrupted(void *data) {
   return call->pending != nullptr;
 }
 
+// Octave can be built with indices narrower than size_t. Only then are they copied.
+const size_t *widened(const octave_idx_type *indices, size_t count, std::vector<size_t> &copy) {
+  if (sizeof *indices == sizeof(size_t)) return reinterpret_cast<const size_t *>(indices);
+  copy.assign(indices, indices + count);
+  return copy.data();
+}
+
 // Shares the argument's storage, and keeps it alive.
 struct Input {
-  Matrix dense;
-  SparseMatrix sparse;
+  NDArray dense;
+  std::unique_ptr<const SparseMatrix> sparse;
+  std::vector<size_t> column_starts, row_indices;
 
   bridge_matrix open(const octave_value &value) {
-    const size_t rows = value.rows(), columns = value.columns();
+    const dim_vector sizes = value.dims();
+    const size_t rows = sizes(0), columns = sizes.numel(1);
     if (!value.issparse()) {
-      const Matrix &held = dense = value.matrix_value();
+      const NDArray &held = dense = value.array_value();
       return {rows, columns, held.data(), nullptr, nullptr};
     }
-    const SparseMatrix &held = sparse = value.sparse_matrix_value();
-    return {rows, columns, held.data(), reinterpret_cast<const size_t *>(held.cidx()),
-            reinterpret_cast<const size_t *>(held.ridx())};
+    sparse.reset(new SparseMatrix(value.sparse_matrix_value()));
+    const SparseMatrix &held = *sparse;
+    return {rows, columns, held.data(), widened(held.cidx(), columns + 1, column_starts),
+            widened(held.ridx(), held.nnz(), row_indices)};
   }
 };
 
@@ -63,13 +73,20 @@ struct Input {
 DEFUN_DLD(ctp_gateway, args, , "Internal to ctp. Call ctp_project or ptp_min_norm instead.") {
   Input inputs[BRIDGE_INPUTS];
   bridge_matrix matrices[BRIDGE_INPUTS];
-  bool usable = args.length() == BRIDGE_INPUTS;
-  for (int k = 0; usable && k < BRIDGE_INPUTS; k++) {
-    usable = args(k).is_double_type() && args(k).isreal() && args(k).ndims() == 2;
-    if (usable) matrices[k] = inputs[k].open(args(k));
+  const bool quick = args.length() == BRIDGE_QUICK_INPUTS;
+  bool usable = quick || args.length() == BRIDGE_INPUTS;
+  for (int k = 0; usable && k < args.length(); k++) {
+    const octave_value &value = args(k);
+    usable = value.is_double_type() && value.isreal() &&
+             (!quick || (value.ndims() == 2 && !value.issparse() && !value.is_diag_matrix()));
+    if (usable) matrices[k] = inputs[k].open(value);
   }
   Call call;
   const bridge_host host = {output, print, interrupted, &call};
+  if (quick) {
+    bridge_quick(usable ? matrices : nullptr, &host);
+    return ovl(call.outputs[0], call.outputs[1], call.outputs[2]);
+  }
   const char *message = usable ? bridge_run(matrices, &host) : nullptr;
   if (call.pending) std::rethrow_exception(call.pending);
   if (!message) error_with_id(bridge_usage_id, "%s", bridge_usage);

@@ -40,7 +40,7 @@
 %!error <indices from 1 to 2> ctp_project(eye(2), [1; 1], 'free_columns', 3)
 %!error <start is 3x1> ctp_project(eye(2), [1; 1], 'start', [1; 2; 3])
 %!error <start has NaN> ctp_project(eye(2), [1; 1], 'start', [1; NaN])
-%!error id=ctp:gateway [a, b, c, d, e] = ctp_gateway(1, [1; 2], zeros(1, 8), [], [])
+%!error id=ctp:gateway [a, b, c, d, e] = ctp_gateway(1, [1; 2], zeros(1, 12), [], [], [], [], [])
 %!error id=ctp:gateway ctp_gateway('a')
 
 %!test

@@ -22,4 +22,13 @@ for k = 1:numel(folders)
     end
   end
 end
-fprintf('problems: %d passed, 0 failed\n', numel(folders));
+polyhedra = glob(fullfile(argv(){end}, 'polyhedra', '*.mat'));
+for k = 1:numel(polyhedra)
+  it = load(polyhedra{k});
+  tic;
+  [x, ~, info] = ctp_polyhedron(it.G, it.h, it.b, 'equalities', 1:it.equalities);
+  error_share = abs(norm(x - it.b) / it.distance - 1);
+  fprintf('%-44s status %d, error %.1e, %.0f ms\n', polyhedra{k}, info.status, error_share, 1e3 * toc);
+  assert(info.status == 0 && error_share <= 1e-8, 'wrong answer for %s', polyhedra{k});
+end
+fprintf('problems: %d passed, 0 failed\n', numel(folders) + numel(polyhedra));

@@ -68,6 +68,31 @@
 %!error <C is 30x20 but d is 2x1> ctp_lsqnonneg(C, [1; 2])
 %!error <Display must be> ctp_lsqnonneg(C, d, struct('Display', 'loud'))
 
+%!test % What MATLAB's optimset('lsqnonneg') returns.
+%! options = struct('TolX', '10*eps*norm(C,1)*length(C)', 'Display', 'notify-detailed');
+%! assert(ctp_lsqnonneg(C, d, options), lsqnonneg(C, d), 1e-12);
+%!error <TolX must be> ctp_lsqnonneg(C, d, struct('TolX', 'disp(1)'))
+
+%!test % A matrix of targets, one of them missing.
+%! D = [d, NaN(30, 1), -d];
+%! [x, resnorm, residual, exitflag, output, lambda] = ctp_lsqnonneg(C, D);
+%! assert(x, [lsqnonneg(C, d), zeros(20, 1), lsqnonneg(C, -d)], 1e-12);
+%! assert({exitflag, isnan(resnorm), size(lambda), size(output.iterations)}, {[1 -2 1], [false true false], [20 3], [1 3]});
+%!warning <NaN or Inf> assert(ctp_lsqnonneg(C, [NaN; d(2:end)]), zeros(20, 1));
+
+%!test % Columns that are zero but for rounding, in any units.
+%! t = (1:12)';
+%! for units = [1 1; 1e-200 1; 1e200 1e150]'
+%!   [kernel, data] = deal(units(1) * [exp(-t / 5), 1e-17 * cos(t)], units(2) * (exp(-t / 5) + 1e-4 * cos(t)));
+%!   assert(ctp_lsqnonneg(kernel, data)(2), 0);
+%!   assert(ctp_lsqnonneg(kernel, data, struct('ColumnTol', 0))(2), 1e13 * units(2) / units(1), -1e-9);
+%! end
+
+%!error <ctp_lsqnonneg: C has NaN or Inf at row 1, column 2> ctp_lsqnonneg([1 NaN], 1)
+%!error <x0 is 3x1, but C is 1x2 and d is 1x1> ctp_lsqnonneg([1 2], 1, [1 2 3])
+%!error <x0 has NaN> ctp_lsqnonneg([1 2], [1 1], [1 NaN])
+%!error <ptp: X has NaN> ptp([1 NaN])
+
 %!test % The installed Octave's own numerical tests of lsqnonneg.
 %! blocks = regexp(fileread(which('lsqnonneg')), '^%!test[^\n]*\n((?:%! [^\n]*\n)+)', 'tokens', 'lineanchors');
 %! assert(numel(blocks) >= 2);

@@ -33,6 +33,10 @@
 %!test check_example('demo_against_qp', 'qp_info.info == 0 && norm(A * u_qp - z) < 1e-4')
 %!test check_example('shape_regression', ['min(diff(monotone)) > -1e-12 && min(diff(convex, 2)) > -1e-12 ', ...
 %!                   '&& norm(convex - truth) < norm(y - truth) / 2 && numel(findobj("type", "line")) >= 3'])
-%!test check_example('spectral_unmixing', 'all(info.status == 0) && mean_error < 0.02')
+%!test check_example('spectral_unmixing', ['nnz(~solved) == 341 && mean_error < 0.02 ', ...
+%!                   '&& numel(findobj("type", "image")) == 4'])
+%!test check_example('capped_shares', 'info.status == 0 && max(shares) <= 0.2 && abs(estimate - 2) < 0.5')
+%!test check_example('nearest_feasible', 'max(max(G * X - h)) < 1e-14 && numel(findobj("type", "line")) > 24')
+%!test check_example('linear_program', 'info.status == 0 && norm(x - x_simplex) < 1e-9')
 %!test check_example('polar_cone', 'max(A'' * x) < 1e-14 && abs(x'' * (b - x)) < 1e-14 && norm(x) > 0.1')
 %!test check_example('split_batch', 'norm(U - nthargout(2, @ctp_project, A, B), Inf) < 1e-9')

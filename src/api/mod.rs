@@ -4,11 +4,12 @@ mod set;
 
 pub use set::Set;
 
-use nalgebra::DVectorView;
+use nalgebra::{DMatrix, DMatrixView, DVector, DVectorView};
 
-use crate::sets::{Description, Prepared};
+use crate::batch::{self, Facts, Onto, Pages, Share};
+use crate::sets::Description;
 use crate::threads::with_context;
-use crate::{Error, Matrix, Options, Solution, memory};
+use crate::{Error, Info, Matrix, Options, Solution, Solutions, memory};
 
 /// Projects `b` onto the cone {Au : u >= 0}.
 ///
@@ -64,12 +65,83 @@ pub fn ctp_polyhedron<'a>(
     project_once(set, b.into().as_slice(), options)
 }
 
+/// Projects each column of `b` onto a cone of its own. `a` holds their matrices, or pages, side by
+/// side: with k targets it is n x mk.
+///
+/// # Errors
+/// As for [`ctp_project`]. The column of an error in `a` counts through all pages.
+pub fn ctp_project_pages<'a>(
+    a: impl Into<DMatrixView<'a, f64>>,
+    b: impl Into<DMatrixView<'a, f64>>,
+    options: &Options<'_>,
+) -> Result<Solutions, Error> {
+    project_pages(false, a.into(), b.into(), options)
+}
+
+/// As [`ctp_project_pages`], for convex hulls.
+///
+/// # Errors
+/// As for [`ptp_project`].
+pub fn ptp_project_pages<'a>(
+    a: impl Into<DMatrixView<'a, f64>>,
+    b: impl Into<DMatrixView<'a, f64>>,
+    options: &Options<'_>,
+) -> Result<Solutions, Error> {
+    project_pages(true, a.into(), b.into(), options)
+}
+
+fn project_pages(
+    are_hulls: bool,
+    a: DMatrixView<'_, f64>,
+    b: DMatrixView<'_, f64>,
+    options: &Options<'_>,
+) -> Result<Solutions, Error> {
+    let (columns, targets) = (a.ncols(), b.ncols());
+    if !columns.is_multiple_of(targets) {
+        return Err(Error::PageCount { columns, targets });
+    }
+    solve_many(
+        Onto::Pages(Pages { all: &a, width: columns / targets.max(1), are_hulls }),
+        b,
+        options,
+    )
+}
+
 fn project_once(
     set: Description<'_, '_>,
     b: &[f64],
     options: &Options<'_>,
 ) -> Result<Solution, Error> {
-    with_context(options, |context| {
-        Set(Prepared::for_one_target(context, set)?).project_one(context, b, options)
+    solve_one(Onto::Fresh(set), b, options)
+}
+
+fn solve_one(onto: Onto<'_>, b: &[f64], options: &Options<'_>) -> Result<Solution, Error> {
+    let Solutions { z, weights, info } =
+        solve_many(onto, DMatrixView::from_slice(b, b.len(), 1), options)?;
+    let vector = |matrix: DMatrix<f64>| DVector::from_vec(matrix.data.into());
+    Ok(Solution { z: vector(z), weights: vector(weights), info: info[0] })
+}
+
+fn solve_many(
+    onto: Onto<'_>,
+    targets: DMatrixView<'_, f64>,
+    options: &Options<'_>,
+) -> Result<Solutions, Error> {
+    let ((n, m), count) = (onto.sizes(), targets.ncols());
+    let n = if options.weights_only { 0 } else { n };
+    let mut z = memory::filled(n.saturating_mul(count), 0.0)?;
+    let mut weights = memory::filled(m.saturating_mul(count), 0.0)?;
+    let mut info = memory::filled(count, Info::PENDING)?;
+    let outputs = Share {
+        targets: 0..count,
+        z: &mut z,
+        weights: Some(&mut weights),
+        facts: Facts::Infos(&mut info),
+    };
+    with_context(options, |context| batch::run(context, onto, targets, options, outputs))?;
+    Ok(Solutions {
+        z: DMatrix::from_vec(n, count, z),
+        weights: DMatrix::from_vec(m, count, weights),
+        info,
     })
 }

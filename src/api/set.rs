@@ -1,16 +1,17 @@
 //! A cone or a hull, prepared once for any number of targets.
 
-use nalgebra::{DMatrix, DMatrixView, DVector, DVectorView};
+use nalgebra::{DMatrixView, DVectorView};
 
-use crate::batch::Batch;
+use super::{solve_many, solve_one};
+use crate::batch::Onto;
 use crate::sets::{Description, Prepared};
-use crate::threads::{Context, with_context};
-use crate::{Error, Info, Matrix, Options, Solution, Solutions, memory};
+use crate::threads::with_context;
+use crate::{Error, Matrix, Options, Solution, Solutions};
 
 /// The cone or the convex hull of a borrowed matrix, or a polyhedron, ready to project on.
 ///
 /// Projecting does not change it, so any number of threads may share one.
-pub struct Set<'a>(pub(super) Prepared<'a>);
+pub struct Set<'a>(Prepared<'a>);
 
 impl<'a> Set<'a> {
     /// Prepares the cone {Au : u >= 0}. Of the options, `threads` and `progress` apply.
@@ -59,7 +60,7 @@ impl<'a> Set<'a> {
         b: impl Into<DVectorView<'b, f64>>,
         options: &Options<'_>,
     ) -> Result<Solution, Error> {
-        with_context(options, |context| self.project_one(context, b.into().as_slice(), options))
+        solve_one(Onto::Prepared(&self.0), b.into().as_slice(), options)
     }
 
     /// Finds the nearest point to each column of `b`, spreading the columns over threads.
@@ -71,43 +72,10 @@ impl<'a> Set<'a> {
         b: impl Into<DMatrixView<'b, f64>>,
         options: &Options<'_>,
     ) -> Result<Solutions, Error> {
-        with_context(options, |context| self.project_columns(context, b.into(), options))
+        solve_many(Onto::Prepared(&self.0), b.into(), options)
     }
 
     fn prepare(set: Description<'a, '_>, options: &Options<'_>) -> Result<Self, Error> {
         with_context(options, |context| Prepared::for_many_targets(context, set).map(Self))
-    }
-
-    pub(super) fn project_one(
-        &self,
-        context: &Context<'_>,
-        b: &[f64],
-        options: &Options<'_>,
-    ) -> Result<Solution, Error> {
-        let Solutions { z, weights, info } =
-            self.project_columns(context, DMatrixView::from_slice(b, b.len(), 1), options)?;
-        let vector = |matrix: DMatrix<f64>| DVector::from_vec(matrix.data.into());
-        Ok(Solution { z: vector(z), weights: vector(weights), info: info[0] })
-    }
-
-    fn project_columns(
-        &self,
-        context: &Context<'_>,
-        targets: DMatrixView<'_, f64>,
-        options: &Options<'_>,
-    ) -> Result<Solutions, Error> {
-        let (n, m, count) =
-            (self.0.generators.dimension(), self.0.generators.count(), targets.ncols());
-        let mut z = memory::filled(n.saturating_mul(count), 0.0)?;
-        let mut weights = memory::filled(m.saturating_mul(count), 0.0)?;
-        let mut info = memory::filled(count, Info::PENDING)?;
-        let reports = info.iter_mut().map(|slot| move |info: Info| *slot = info);
-        Batch { targets, z: &mut z, weights: Some(&mut weights), reports }
-            .run(&self.0, context, options)?;
-        Ok(Solutions {
-            z: DMatrix::from_vec(n, count, z),
-            weights: DMatrix::from_vec(m, count, weights),
-            info,
-        })
     }
 }

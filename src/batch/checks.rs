@@ -1,11 +1,15 @@
 //! The checks that a call passes before anything is written.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use nalgebra::DMatrixView;
 
+use super::Onto;
 use crate::problem::Limits;
-use crate::sets::{Kind, Prepared};
+use crate::sets::{Description, Kind, can_sum_to_one};
+use crate::threads::Team;
 use crate::types::column_of;
-use crate::{Error, Options, memory};
+use crate::{Error, NonFinite, Options, memory};
 
 /// The options that can differ from one target to the next.
 pub(super) struct PerTarget<'a> {
@@ -16,17 +20,50 @@ pub(super) struct PerTarget<'a> {
 }
 
 impl<'a> PerTarget<'a> {
-    /// Checks the options of a call with `count` targets on `m` columns.
-    pub fn new(options: &Options<'a>, m: usize, count: usize) -> Result<Self, Error> {
+    /// Checks everything about a call but the entries of its matrix and its targets.
+    pub fn new(
+        onto: Onto<'_>,
+        targets: &DMatrixView<'_, f64>,
+        options: &Options<'a>,
+    ) -> Result<Self, Error> {
         let Options { start, lower, upper, free_columns, tolerance, .. } = *options;
+        let ((expected, m), (found, count)) = (onto.sizes(), targets.shape());
+        let (is_hull, is_polyhedron) = match onto {
+            Onto::Prepared(set) => {
+                (matches!(set.kind, Kind::Hull), matches!(set.kind, Kind::Polyhedron(_)))
+            }
+            Onto::Fresh(set) => {
+                (matches!(set, Description::Hull(_)), matches!(set, Description::Polyhedron { .. }))
+            }
+            Onto::Pages(pages) => (pages.are_hulls, false),
+        };
+        if found != expected {
+            return Err(if is_polyhedron {
+                Error::PointLength { expected, found }
+            } else {
+                Error::TargetLength { expected, found }
+            });
+        }
+        let is_bounded = lower.is_some() || upper.is_some() || !free_columns.is_empty();
+        if if is_polyhedron { is_bounded } else { !options.equalities.is_empty() } {
+            return Err(Error::MisplacedOption);
+        }
         if tolerance.is_some_and(|tolerance| !(tolerance > 0.0 && tolerance < 1.0)) {
             return Err(Error::Tolerance);
         }
         if start.is_some_and(|start| start.nrows() > m || ![1, count].contains(&start.ncols())) {
             return Err(Error::StartSize);
         }
-        if let Some((row, column)) = start.as_ref().and_then(first_non_finite) {
-            return Err(Error::NonFiniteStart { row, column });
+        for column in 0..start.map_or(0, |start| start.ncols()) {
+            // Earlier results, with NaN for the targets that were skipped, may serve as starts.
+            let is_skipped = || {
+                options.nonfinite == NonFinite::Skip
+                    && start.is_some_and(|start| start.ncols() == count)
+            };
+            let row = column_for(&start, column).iter().position(|entry| !entry.is_finite());
+            if let Some(row) = row.filter(|_| !is_skipped()) {
+                return Err(Error::NonFiniteStart { row, column });
+            }
         }
         let fits = |bound: DMatrixView<'_, f64>| {
             [1, m].contains(&bound.nrows()) && [1, count].contains(&bound.ncols())
@@ -38,7 +75,9 @@ impl<'a> PerTarget<'a> {
         for &column in free_columns {
             *free.get_mut(column).ok_or(Error::FreeColumn { column })? = true;
         }
-        Ok(Self { start, lower, upper, free })
+        let checked = Self { start, lower, upper, free };
+        checked.check_limits(m, is_hull)?;
+        Ok(checked)
     }
 
     pub fn start(&self, target: usize) -> &[f64] {
@@ -58,18 +97,8 @@ impl<'a> PerTarget<'a> {
         self.lower.iter().chain(&self.upper).map(DMatrixView::ncols).max().unwrap_or(0)
     }
 
-    /// Checks that the options suit the kind of set, and that some weights obey the bounds.
-    pub fn check_against(&self, set: &Prepared<'_>, options: &Options<'_>) -> Result<(), Error> {
-        let misplaced = match set.kind {
-            Kind::Polyhedron(_) => {
-                self.lower.is_some() || self.upper.is_some() || !self.free.is_empty()
-            }
-            _ => !options.equalities.is_empty(),
-        };
-        if misplaced {
-            return Err(Error::MisplacedOption);
-        }
-        let m = set.generators.count();
+    /// Checks that some weights obey the bounds.
+    fn check_limits(&self, m: usize, is_hull: bool) -> Result<(), Error> {
         for column in 0..self.distinct_limits() {
             let limits = self.limits(column);
             if let Some(row) =
@@ -85,7 +114,7 @@ impl<'a> PerTarget<'a> {
             if let Some(row) = (0..m).find(|&j| limits.of(j).0 > limits.of(j).1) {
                 return Err(Error::CrossedBounds { row, column });
             }
-            if !set.shape().admits(limits, m) {
+            if is_hull && !can_sum_to_one(limits, m) {
                 return Err(Error::HullBounds { column });
             }
         }
@@ -97,21 +126,29 @@ fn column_for<'a>(option: &'a Option<DMatrixView<'_, f64>>, target: usize) -> &'
     option.as_ref().map_or(&[], |view| column_of(view, target.min(view.ncols() - 1)))
 }
 
-pub(super) fn check_targets(n: usize, targets: &DMatrixView<'_, f64>) -> Result<(), Error> {
-    if targets.nrows() != n {
-        return Err(Error::TargetLength { expected: n, found: targets.nrows() });
-    }
-    first_non_finite(targets)
-        .map_or(Ok(()), |(row, column)| Err(Error::NonFiniteTarget { row, column }))
+/// Without an early exit, so that it is vectorised.
+#[inline(always)]
+pub(super) fn is_finite(entries: &[f64]) -> bool {
+    entries.iter().fold(true, |finite, entry| finite & entry.is_finite())
 }
 
-fn first_non_finite(view: &DMatrixView<'_, f64>) -> Option<(usize, usize)> {
-    (0..view.ncols()).find_map(|column| {
-        let entries = column_of(view, column);
-        // Without an early exit, the usual case is vectorised.
-        if entries.iter().fold(true, |finite, entry| finite & entry.is_finite()) {
-            return None;
+/// Fails with the row and the column of the first NaN or Inf.
+pub(super) fn check_finite(team: &Team, view: &DMatrixView<'_, f64>) -> Result<(), (usize, usize)> {
+    /// Entries that a thread takes at a time.
+    const PIECE: usize = 1 << 16;
+    let (isa, (rows, count), finite) = (team.isa, view.shape(), AtomicBool::new(true));
+    let width = PIECE.div_ceil(rows.max(1));
+    team.for_each(rows * count, (0..count).step_by(width), |first| {
+        let mut columns = (first..count.min(first + width)).map(|j| column_of(view, j));
+        if !isa.vectorize(
+            #[inline(always)]
+            || columns.all(is_finite),
+        ) {
+            finite.store(false, Relaxed);
         }
-        entries.iter().position(|entry| !entry.is_finite()).map(|row| (row, column))
-    })
+    });
+    let suspects = 0..if finite.into_inner() { 0 } else { count };
+    let mut faults = suspects
+        .filter_map(|j| Some((column_of(view, j).iter().position(|entry| !entry.is_finite())?, j)));
+    faults.next().map_or(Ok(()), Err)
 }

@@ -1,116 +1,185 @@
 //! One call: its input checked, and its targets spread over threads.
 
 mod checks;
+mod pages;
 mod projector;
+mod share;
+mod spread;
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+pub(crate) use pages::Pages;
+pub(crate) use share::{Facts, Share};
 
 use nalgebra::DMatrixView;
 
 use crate::certificate::DEFAULT_TOLERANCE;
 use crate::engine::Tally;
-use crate::sets::{Kind, Outputs, Prepared, Truncation};
+use crate::sets::{Description, Kind, Outputs, Prepared, Truncation};
 use crate::threads::Context;
-use crate::threads::Team;
 use crate::types::column_of;
-use crate::{Error, Info, Method, Options};
-use checks::{PerTarget, check_targets};
+use crate::{Error, Info, Method, NonFinite, Options, Status};
+use checks::{PerTarget, check_finite, is_finite};
 use projector::{Plan, Projector, Task};
+use share::graver;
+use spread::spread;
 
-/// Targets handed to a thread at a time, when there are plenty.
-const SHARE: usize = 16;
-
-/// The targets of a call, one in each column, and where their results go.
-pub(crate) struct Batch<'a, Reports> {
-    pub targets: DMatrixView<'a, f64>,
-    pub z: &'a mut [f64],
-    pub weights: Option<&'a mut [f64]>,
-    /// For each target, a function that receives its facts.
-    pub reports: Reports,
+/// What the targets are projected on.
+#[derive(Clone, Copy)]
+pub(crate) enum Onto<'a> {
+    Prepared(&'a Prepared<'a>),
+    /// A set for one target alone.
+    Fresh(Description<'a, 'a>),
+    Pages(Pages<'a>),
 }
 
-impl<Reports, Report> Batch<'_, Reports>
-where
-    Reports: Iterator<Item = Report> + Send,
-    Report: FnOnce(Info) + Send,
-{
-    /// Projects every target on `set`. Nothing is written unless all of the input is valid.
-    pub fn run(
-        self,
-        set: &Prepared<'_>,
-        context: &Context<'_>,
-        options: &Options<'_>,
-    ) -> Result<(), Error> {
-        let Self { targets, mut z, mut weights, reports } = self;
-        let generators = &set.generators;
-        let (n, m, count) = (generators.dimension(), generators.count(), targets.ncols());
-        if matches!(set.kind, Kind::Polyhedron(_)) && targets.nrows() != n {
-            return Err(Error::PointLength { expected: n, found: targets.nrows() });
+impl Onto<'_> {
+    /// The length of a target, and the number of weights.
+    pub fn sizes(&self) -> (usize, usize) {
+        match self {
+            Self::Prepared(set) => (set.generators.dimension(), set.generators.count()),
+            Self::Fresh(set) => set.sizes(),
+            Self::Pages(pages) => pages.sizes(),
         }
-        check_targets(n, &targets)?;
-        let per_target = &PerTarget::new(options, m, count)?;
-        per_target.check_against(set, options)?;
-        // Between two bounds, every column may have to cross from one to the other.
-        let crossings = if per_target.distinct_limits() > 0 { 100 * m } else { 0 };
-        let limit = options.max_iterations.unwrap_or(1000 * (n.min(m) + 10) + crossings);
-        let mut tally = Tally { additions: 0, deletions: 0, limit };
-        let mut truncation = None;
-        if options.method == Method::TwoPhase
-            && matches!(set.kind, Kind::Cone)
-            && (0..count).any(|k| per_target.limits(k).are_conic())
-        {
-            truncation = Some(Truncation::find(context, generators, &mut tally)?);
-        }
-        let plan = Plan {
-            set,
-            tolerance: options.tolerance.unwrap_or(DEFAULT_TOLERANCE),
-            tally,
-            truncation: truncation.as_ref(),
-        };
+    }
+}
 
-        let targets = &targets;
-        let tasks = reports.take(count).enumerate().map(move |(index, report)| {
-            let z = z.split_off_mut(..n).unwrap_or_default();
-            let weights = weights.as_mut().and_then(|weights| weights.split_off_mut(..m));
-            let outputs = Outputs {
-                b: column_of(targets, index),
-                limits: per_target.limits(index),
-                z,
-                weights,
-            };
-            (Task { index, start: per_target.start(index), outputs }, report)
-        });
-        let (queue, failure) = (Mutex::new(tasks), OnceLock::new());
-        // A target takes some twenty passes over the matrix, and never less than a microsecond.
-        let work = count.saturating_mul(20 * m * generators.column_cost() + 5000);
-        let threads = if count > 1 { context.team.threads_for(work) } else { 1 };
-        let share = if count >= 16 * SHARE * threads { SHARE } else { 1 };
-        let drain = |context: &Context<'_>| {
-            let mut projector = Projector::default();
-            while failure.get().is_none() {
-                let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
-                let taken: [_; SHARE] =
-                    std::array::from_fn(|k| if k < share { queue.next() } else { None });
-                drop(queue);
-                if taken[0].is_none() {
-                    break;
-                }
-                for (task, report) in taken.into_iter().flatten() {
-                    match projector.project(context, &plan, task) {
-                        Ok(info) => report(info),
-                        Err(error) => drop(failure.set(error)),
-                    }
-                }
-            }
-        };
-        if threads > 1 && count >= threads {
-            let cancelled = context.cancelled;
-            let helper = || drain(&Context::new(Team::new(Some(1)), None, cancelled));
-            let own = context.alone();
-            context.team.alongside(&helper, || drain(&own), || _ = own.poll());
-        } else {
-            drain(context);
+/// Projects each column of `targets`, and returns the status that speaks for all. Nothing is written
+/// unless all of the input is valid.
+pub(crate) fn run(
+    context: &Context<'_>,
+    onto: Onto<'_>,
+    targets: DMatrixView<'_, f64>,
+    options: &Options<'_>,
+    outputs: Share<'_>,
+) -> Result<Status, Error> {
+    match onto {
+        Onto::Prepared(set) => Call::new(onto, targets, options)?.on_one_set(context, set, outputs),
+        Onto::Fresh(set) => {
+            let set = Prepared::for_one_target(context, set)?;
+            Call::new(onto, targets, options)?.on_one_set(context, &set, outputs)
         }
-        failure.into_inner().map_or(Ok(()), Err)
+        Onto::Pages(pages) if targets.ncols() == 1 => {
+            run(context, Onto::Fresh(pages.get(0)), targets, options, outputs)
+        }
+        Onto::Pages(pages) => pages.run(context, &Call::new(onto, targets, options)?, outputs),
+    }
+}
+
+/// What the threads of one call share: the targets, and the options once they are checked.
+struct Call<'a> {
+    targets: DMatrixView<'a, f64>,
+    per_target: PerTarget<'a>,
+    /// The number of weights.
+    m: usize,
+    tolerance: f64,
+    /// The limit on additions for each target.
+    limit: usize,
+    two_phase: bool,
+    skips: bool,
+}
+
+impl<'a> Call<'a> {
+    fn new(
+        onto: Onto<'_>,
+        targets: DMatrixView<'a, f64>,
+        options: &Options<'a>,
+    ) -> Result<Self, Error> {
+        let (n, m) = onto.sizes();
+        let per_target = PerTarget::new(onto, &targets, options)?;
+        // Between two bounds, every column may have to cross from one to the other.
+        let crossings = if per_target.distinct_limits() > 0 { m.saturating_mul(100) } else { 0 };
+        Ok(Self {
+            targets,
+            per_target,
+            m,
+            tolerance: options.tolerance.unwrap_or(DEFAULT_TOLERANCE),
+            limit: options
+                .max_iterations
+                .unwrap_or((1000 * (n.min(m) + 10)).saturating_add(crossings)),
+            two_phase: options.method == Method::TwoPhase,
+            skips: options.nonfinite == NonFinite::Skip,
+        })
+    }
+
+    fn target(&self, index: usize) -> &[f64] {
+        column_of(&self.targets, index)
+    }
+
+    fn on_one_set(
+        &self,
+        context: &Context<'_>,
+        set: &Prepared<'_>,
+        outputs: Share<'_>,
+    ) -> Result<Status, Error> {
+        if !self.skips {
+            check_finite(&context.team, &self.targets)
+                .map_err(|(row, column)| Error::NonFiniteTarget { row, column })?;
+        }
+        let plan = self.plan(context, set, outputs.targets.clone())?;
+        let grain = self.grain(self.m * set.generators.column_cost());
+        spread(context, outputs, grain, |context, projector, mut share| {
+            let mut status = Status::Optimal;
+            for index in share.targets.clone() {
+                let start = self.per_target.start(index);
+                status = graver(
+                    status,
+                    self.project(context, projector, &plan, index, start, &mut share)?,
+                );
+            }
+            Ok(status)
+        })
+    }
+
+    /// How many targets a thread takes at a time, and the work for each, on a matrix that takes `pass`
+    /// multiply-adds to read. A target needs some twenty passes, and never less than a microsecond.
+    fn grain(&self, pass: usize) -> (usize, usize) {
+        (
+            if self.targets.ncols() >= 512 { 16 } else { 1 },
+            pass.saturating_mul(20).saturating_add(5000),
+        )
+    }
+
+    /// Runs phase 1 of Algorithm 1, if any of these targets is to use it.
+    fn plan<'s>(
+        &self,
+        context: &Context<'_>,
+        set: &'s Prepared<'s>,
+        mut indices: std::ops::Range<usize>,
+    ) -> Result<Plan<'s>, Error> {
+        let mut tally = Tally { additions: 0, deletions: 0, limit: self.limit };
+        let truncates = self.two_phase
+            && matches!(set.kind, Kind::Cone)
+            && indices.any(|index| self.per_target.limits(index).are_conic());
+        let truncation = truncates
+            .then(|| Truncation::find(context, &set.generators, &mut tally))
+            .transpose()?;
+        Ok(Plan { set, tolerance: self.tolerance, tally, truncation })
+    }
+
+    /// Projects one target of `share` with the engine, and reports on it.
+    fn project(
+        &self,
+        context: &Context<'_>,
+        projector: &mut Projector,
+        plan: &Plan<'_>,
+        index: usize,
+        start: &[f64],
+        share: &mut Share<'_>,
+    ) -> Result<Status, Error> {
+        if self.skips && !is_finite(self.target(index)) {
+            return Ok(self.skip(index, share));
+        }
+        let outputs =
+            share.outputs(index, self.m, self.target(index), self.per_target.limits(index));
+        let info = projector.project(context, plan, Task { index, start, outputs })?;
+        share.report(index, &info);
+        Ok(info.status)
+    }
+
+    fn skip(&self, index: usize, share: &mut Share<'_>) -> Status {
+        let Outputs { z, weights, .. } =
+            share.outputs(index, self.m, self.target(index), Default::default());
+        z.iter_mut().chain(weights.unwrap_or_default()).for_each(|entry| *entry = f64::NAN);
+        share.report(index, &Info { status: Status::Skipped, ..Info::PENDING });
+        Status::Skipped
     }
 }

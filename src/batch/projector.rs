@@ -9,14 +9,13 @@ use crate::threads::{Context, Halt};
 use crate::{Error, Info, Status, memory};
 
 /// What all targets of one call have in common.
-#[derive(Clone, Copy)]
 pub(super) struct Plan<'a> {
     pub set: &'a Prepared<'a>,
     pub tolerance: f64,
     /// The limit on additions, and those that phase 1 has made.
     pub tally: Tally,
     /// Present for the two-phase method.
-    pub truncation: Option<&'a Truncation<'a>>,
+    pub truncation: Option<Truncation<'a>>,
 }
 
 /// The input and the outputs for one target.
@@ -124,7 +123,7 @@ fn solve(
         Ok((ending.err(), certificate))
     };
     let (mut tally, mut rho) = (plan.tally, f64::INFINITY);
-    let truncation = plan.truncation.filter(|_| problem.bounds.are_conic());
+    let truncation = plan.truncation.as_ref().filter(|_| problem.bounds.are_conic());
     let ending = match truncation {
         Some(truncation) => truncation.project(problem, workspace, &mut tally, &mut rho),
         None => workspace.solve(problem, &mut tally),

@@ -23,9 +23,8 @@ pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-13;
 /// Large weights that cancel make S, and so the rounding, far larger than the data. Past this
 /// share of the data's own size, the answer is too uncertain to certify.
 const LARGEST_DOUBT: f64 = 1e-8;
-/// A row of a polyhedron that is a sum of many others inherits all their rounding. It may be broken
-/// by this share of |x|.
-const DEPENDENT_BREACH: f64 = 1e-11;
+/// A column that is a sum of many others inherits all their rounding. It may score this share of |y|.
+const DEPENDENT_SCORE: f64 = 1e-11;
 
 pub(crate) struct Certificate {
     /// The distance from the target to the answer.
@@ -106,22 +105,25 @@ fn wide_misfit(problem: &Problem<'_>, point: &Point, witness: &Witness) -> Resul
 /// The largest score that is certified beside a witness of this `length`, at a point of this `scale`.
 /// The second term is the rounding of a residual in twice double precision.
 pub(crate) fn allowed_score(problem: &Problem<'_>, length: f64, scale: f64) -> f64 {
-    problem.tolerance.max(DEFAULT_TOLERANCE) * problem.target.lightness * length
-        + 2.0 * f64::EPSILON.powi(2) * scale
+    problem.tolerance.max(DEFAULT_TOLERANCE) * score_unit(problem, length, scale)
+        + 4.0 * f64::EPSILON.powi(2) * scale
+}
+
+/// What scores are measured against: |y| or, with rows as light as w, what those rows can add to a
+/// score. Their entries are w, and their part of y is at most w S, whatever heavy rows leave in it.
+pub(crate) fn score_unit(problem: &Problem<'_>, length: f64, scale: f64) -> f64 {
+    let lightness = problem.target.lightness;
+    if problem.has_light_rows() { lightness * length.min(lightness * scale) } else { length }
 }
 
 /// The score that a column can have by the rounding of its entries alone, if that is an excuse.
 fn dependent_score(problem: &Problem<'_>, witness: &Witness) -> f64 {
-    match problem.generators().row_weights() {
-        _ if !witness.rest_are_dependent => 0.0,
-        _ if problem.has_costs() => DEPENDENT_BREACH * problem.team().isa.norm(witness.y()),
-        Some(rows) => {
-            let squares =
-                rows.weights.iter().zip(witness.y()).map(|(weight, y)| (weight * y).powi(2));
-            DEFAULT_TOLERANCE * squares.sum::<f64>().sqrt()
-        }
-        None => 0.0,
+    if !witness.rest_are_dependent {
+        return 0.0;
     }
+    let weights = problem.generators().row_weights().map_or(&[][..], |rows| &rows.weights);
+    let weighted = witness.y().iter().zip(weights.iter().chain(std::iter::repeat(&1.0)));
+    DEPENDENT_SCORE * weighted.map(|(y, weight)| (weight * y).powi(2)).sum::<f64>().sqrt()
 }
 
 /// How far z moves when a hull's heaviest weight makes up their sum.

@@ -13,7 +13,7 @@ pub(crate) struct Witness {
     scores: Vec<f64>,
     priced: bool,
     /// The engine has found that the columns which still score depend on the basis, to the rounding
-    /// of each row. Only then may heavy rows that disagree excuse such scores.
+    /// of each row. Only then is their rounding an excuse for such scores.
     pub rest_are_dependent: bool,
     /// Empty, or what the rounding of the basis's weights has lost.
     pub lost_weights: Vec<f64>,

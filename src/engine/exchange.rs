@@ -14,7 +14,7 @@ const NEGLIGIBLE: f64 = 1e-11;
 /// A backstop. Each turn has to fill the basis or cut the errors by a tenth.
 const MAX_TURNS: usize = 30;
 
-/// A turn adds at most this many columns for each that it keeps, so that a small answer is found
+/// A turn adds at most this many columns for each in use, so that a small answer is found
 /// before a large basis has been factored.
 const GROWTH: usize = 4;
 /// With more columns than rows, a turn fills this much of the room that is left. The weights of a
@@ -25,9 +25,11 @@ const FILL_PERCENT: usize = 45;
 #[derive(Clone, Copy)]
 struct Turn {
     kept: usize,
+    /// Those, and the columns that are held away from home.
+    used: usize,
     /// Columns dropped, and columns violated.
     errors: usize,
-    /// More than a quarter of the weights were negative: the columns are coherent, or the basis is
+    /// More than a quarter of the weights fell short of home: the columns are coherent, or the basis is
     /// too full to exchange in.
     overshot: bool,
 }
@@ -36,17 +38,17 @@ impl Turn {
     /// How many of the `violated` columns should join a basis of `size`.
     fn quota(&self, size: usize, violated: usize, rows: usize, count: usize) -> usize {
         if count > rows {
-            ((rows - self.kept) * FILL_PERCENT / 100).min(GROWTH * self.kept)
+            ((rows - self.kept) * FILL_PERCENT / 100).min(GROWTH * self.used)
         } else if self.kept == size && 10 * violated >= 9 * (count - size) {
             // No column has left and nearly all ask to enter, so the answer uses most of them.
             count
         } else {
-            GROWTH * self.kept
+            GROWTH * self.used
         }
     }
 
     fn gains_on(&self, last: &Self) -> bool {
-        let fills = 4 * self.kept > 5 * last.kept || 10 * self.errors < 9 * last.errors;
+        let fills = 4 * self.used > 5 * last.used || 10 * self.errors < 9 * last.errors;
         self.errors < last.errors / 3 * 2 || (fills && !self.overshot)
     }
 }
@@ -64,20 +66,32 @@ pub(super) fn guess(
     let (mut last, mut adding) = (None, true);
     for _ in 0..MAX_TURNS {
         let (least_weight, least_score) = floors(face, &guess, witness);
-        let below = |bound: f64| {
-            guess.entries().filter(|&(j, x)| problem.bounds.room(j, x) <= bound).count()
-        };
+        let is_past = |&(j, x): &(usize, f64), room: f64| problem.bounds.room(j, x) <= room;
         let violated =
             if adding { count_above(&problem, &guess, witness.scores(), least_score).0 } else { 0 };
-        let (size, kept) = (guess.support.len(), guess.support.len() - below(least_weight));
+        let (size, kept) = (
+            guess.support.len(),
+            guess.entries().filter(|entry| !is_past(entry, least_weight)).count(),
+        );
+        let is_away = |&(j, x): &(usize, f64)| problem.bounds.clamp(j, x) != problem.bounds.home(j);
+        let used = if problem.bounds.are_conic() {
+            kept
+        } else {
+            guess.all_entries().filter(is_away).count()
+        };
         let turn = Turn {
             kept,
+            used,
             errors: violated + size - kept,
-            overshot: 4 * below(-least_weight) > size,
+            overshot: 4 * guess
+                .entries()
+                .filter(|entry| is_past(entry, -least_weight) && !is_away(entry))
+                .count()
+                > size,
         };
         if let Some(last) = last.replace(turn) {
             // Pivots settle one error in twenty columns more cheaply than another turn.
-            if 20 * turn.errors <= kept {
+            if 20 * turn.errors <= used {
                 break;
             }
             if adding && !turn.gains_on(&last) {
@@ -100,7 +114,7 @@ pub(super) fn guess(
         });
         // A sample shows whether so many columns can be independent, before their products are paid for.
         let (sample, rest) =
-            candidates.chosen().split_at(candidates.chosen().len().min(GROWTH * kept));
+            candidates.chosen().split_at(candidates.chosen().len().min(GROWTH * used));
         face.tableau_mut().replace(problem.source, &guess.support, sample)?;
         if !rest.is_empty() && face.tableau().basis().len() == kept + sample.len() {
             face.tableau_mut().extend(problem.source, rest)?;

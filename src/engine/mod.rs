@@ -112,7 +112,7 @@ fn minimise(
 
         // 3. No column can enter. Stop, unless rounding is to blame and there is a remedy.
         match Remedy::choose(&face, stuck, violations.certifiable) {
-            Some(Remedy::Precision) => face.make_precise(),
+            Some(Remedy::Precision) => face.make_precise()?,
             Some(Remedy::Orthogonality) => {
                 face.refactor(true, witness)?;
                 router.allow_another_exchange();

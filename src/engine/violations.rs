@@ -1,7 +1,7 @@
 //! Finding the columns whose scores break the optimality conditions.
 
 use super::{Face, ROUNDING};
-use crate::certificate::{Witness, allowed_score, data_size};
+use crate::certificate::{Witness, allowed_score, data_size, score_unit};
 use crate::problem::{Point, Problem};
 
 /// The error of an entry of the residual in twice double precision, beside S.
@@ -37,9 +37,8 @@ impl Violations {
             (false, false) => ROUNDING * length,
         };
         let noise = rounding.max(1.5 * observed);
-        let size =
-            length.min(problem.target.length + problem.target.level) * problem.target.lightness;
-        let tolerated = if problem.lenient { 0.5 * problem.tolerance * size } else { 0.0 };
+        let unit = || score_unit(&problem, length.min(data_size(&problem, length)), scale);
+        let tolerated = if problem.lenient { 0.7 * problem.tolerance * unit() } else { 0.0 };
         let (count, largest) = count_above(&problem, face.point(), scores, noise.max(tolerated));
         let small = largest.max(observed) <= 0.75 * allowed_score(&problem, length, scale);
         let clouded = problem.has_costs() && scale > CLOUDING * data_size(&problem, length);

@@ -1,15 +1,13 @@
 //! What the exported functions share: from raw buffers to a batch, and from its statuses to a code.
 
-use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
-
 use super::pointers::{self, area};
 use super::status::{CTP_OPTIMAL, Failure, code_of};
 use super::structs::{InfoArray, guarded};
 use super::types::{ctp_info, ctp_options, ctp_set};
-use crate::batch::Batch;
+use crate::batch::{self, Facts, Onto, Share};
 use crate::sets::{Description, Prepared};
 use crate::threads::{Context, with_context};
-use crate::{Error, Info, Options, memory};
+use crate::{Error, Options, memory};
 
 /// The caller's targets and outputs. The n x count targets are all zero if `b` is `None`.
 #[derive(Clone, Copy)]
@@ -18,12 +16,8 @@ pub(super) struct Buffers {
     pub count: usize,
     pub z: *mut f64,
     pub weights: *mut f64,
-}
-
-/// What is projected on.
-pub(super) enum Onto<'a> {
-    Prepared(&'a Prepared<'a>),
-    Fresh(Description<'a, 'a>),
+    /// Whether a NULL z asks for the weights alone.
+    pub z_is_optional: bool,
 }
 
 /// Projects the targets on the set that `onto` opens.
@@ -43,7 +37,7 @@ pub(super) unsafe fn project<'a>(
         let run = |options: Options<'_>| {
             // SAFETY: the caller vouches for the buffers and for the start.
             with_context(&options, |context| unsafe {
-                buffers.fill(onto, context, &raw, options, infos)
+                buffers.fill(onto, context, &raw, options, infos.facts())
             })
         };
         // SAFETY: the caller vouches for the free columns and the callback.
@@ -62,15 +56,11 @@ impl Buffers {
         context: &Context<'_>,
         raw: &ctp_options,
         options: Options<'_>,
-        infos: &mut InfoArray<'_>,
+        facts: Facts<'_>,
     ) -> Result<i32, Failure> {
-        let (count, (n, m)) = match &onto {
-            Onto::Prepared(set) => {
-                (self.count, (set.generators.dimension(), set.generators.count()))
-            }
-            Onto::Fresh(set) => (self.count, set.sizes()),
-        };
-        let z_length = area(n, count)?;
+        let (count, (n, m)) = (self.count, onto.sizes());
+        let weights_only = self.z_is_optional && self.z.is_null() && !self.weights.is_null();
+        let z_length = if weights_only { 0 } else { area(n, count)? };
         let weights_length = if self.weights.is_null() { 0 } else { area(m, count)? };
         let outputs =
             [(self.z.cast_const(), z_length), (self.weights.cast_const(), weights_length)];
@@ -114,34 +104,15 @@ impl Buffers {
         let (z, weights) = unsafe {
             (pointers::output(self.z, z_length)?, pointers::output(self.weights, weights_length)?)
         };
-        let fresh;
-        let set = match onto {
-            Onto::Prepared(set) => set,
-            Onto::Fresh(set) => {
-                fresh = Prepared::for_one_target(context, set)?;
-                &fresh
-            }
-        };
-        let worst = &AtomicI32::new(CTP_OPTIMAL);
-        let reports = infos.reports().map(|report| {
-            move |info: Info| {
-                if code_of(info.status) != CTP_OPTIMAL {
-                    // The smallest positive code: the limit, then a cancellation, then the rest.
-                    let code = code_of(info.status);
-                    _ = worst.fetch_update(Relaxed, Relaxed, |old| {
-                        (old == CTP_OPTIMAL || code < old).then_some(code)
-                    });
-                }
-                report(info);
-            }
-        });
         let weights = (!self.weights.is_null()).then_some(weights);
-        Batch { targets, z, weights, reports }.run(
-            set,
+        let outputs = Share { targets: 0..count, z, weights, facts };
+        Ok(code_of(batch::run(
             context,
+            onto,
+            targets,
             &Options { start, lower, upper, ..options },
-        )?;
-        Ok(worst.load(Relaxed))
+            outputs,
+        )?))
     }
 }
 

@@ -13,8 +13,9 @@ mod types;
 use libc::{c_char, size_t};
 
 use crate::Matrix;
+use crate::batch::{Onto, Pages};
 use crate::sets::Description;
-use call::{Buffers, Onto};
+use call::Buffers;
 use status::{CTP_ERROR_KIND, Failure};
 use types::{CTP_CONE, CTP_HULL, ctp_info, ctp_options, ctp_set};
 
@@ -31,7 +32,7 @@ pub unsafe extern "C" fn ctp_project(
     u: *mut f64,
     info: *mut ctp_info,
 ) -> i32 {
-    let buffers = Buffers { b: Some(b), count: 1, z, weights: u };
+    let buffers = Buffers { b: Some(b), count: 1, z, weights: u, z_is_optional: false };
     // SAFETY: the caller vouches for the pointers.
     unsafe { call::project(|_| fresh(CTP_CONE, a, n, m), buffers, options, info) }
 }
@@ -49,7 +50,7 @@ pub unsafe extern "C" fn ptp_project(
     w: *mut f64,
     info: *mut ctp_info,
 ) -> i32 {
-    let buffers = Buffers { b: Some(b), count: 1, z, weights: w };
+    let buffers = Buffers { b: Some(b), count: 1, z, weights: w, z_is_optional: false };
     // SAFETY: the caller vouches for the pointers.
     unsafe { call::project(|_| fresh(CTP_HULL, a, n, m), buffers, options, info) }
 }
@@ -65,7 +66,7 @@ pub unsafe extern "C" fn ptp_min_norm(
     w: *mut f64,
     info: *mut ctp_info,
 ) -> i32 {
-    let buffers = Buffers { b: None, count: 1, z, weights: w };
+    let buffers = Buffers { b: None, count: 1, z, weights: w, z_is_optional: false };
     // SAFETY: the caller vouches for the pointers.
     unsafe { call::project(|_| fresh(CTP_HULL, a, n, m), buffers, options, info) }
 }
@@ -85,7 +86,7 @@ pub unsafe extern "C" fn ctp_polyhedron(
     lambda: *mut f64,
     info: *mut ctp_info,
 ) -> i32 {
-    let buffers = Buffers { b: Some(b), count: 1, z: x, weights: lambda };
+    let buffers = Buffers { b: Some(b), count: 1, z: x, weights: lambda, z_is_optional: false };
     // SAFETY: the caller vouches for the pointers.
     unsafe {
         call::project(
@@ -193,8 +194,8 @@ pub unsafe extern "C" fn ctp_set_polyhedron_sparse(
 }
 
 /// Projects the count columns of b (n x count) onto a set, spreading them over threads. Writes z
-/// (n x count), weights (m x count) and info (count elements); options, weights and info may be
-/// NULL. Returns 0 if all are optimal, else the smallest positive status, or an error. Any number
+/// (n x count), weights (m x count) and info (count elements); options and info may be NULL, and so
+/// may either z or weights. Returns 0 if all are optimal, else the smallest positive status, or an error. Any number
 /// of threads may project onto one set at once.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ctp_set_project(
@@ -206,7 +207,7 @@ pub unsafe extern "C" fn ctp_set_project(
     weights: *mut f64,
     info: *mut ctp_info,
 ) -> i32 {
-    let buffers = Buffers { b: Some(b), count, z, weights };
+    let buffers = Buffers { b: Some(b), count, z, weights, z_is_optional: true };
     // SAFETY: the caller vouches for the pointers.
     unsafe {
         call::project(
@@ -216,6 +217,44 @@ pub unsafe extern "C" fn ctp_set_project(
             info,
         )
     }
+}
+
+/// Projects each of the count columns of b (n x count) onto a cone of its own, spreading them over
+/// threads. a holds their n x m matrices, or pages, one after another. The outputs and the result
+/// are as for ctp_set_project. The column of an error in A counts through all pages.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ctp_project_pages(
+    a: *const f64,
+    n: size_t,
+    m: size_t,
+    b: *const f64,
+    count: size_t,
+    options: *const ctp_options,
+    z: *mut f64,
+    u: *mut f64,
+    info: *mut ctp_info,
+) -> i32 {
+    let buffers = Buffers { b: Some(b), count, z, weights: u, z_is_optional: true };
+    // SAFETY: the caller vouches for the pointers.
+    unsafe { project_pages(false, (a, n, m), buffers, options, info) }
+}
+
+/// As ctp_project_pages, for convex hulls.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ptp_project_pages(
+    a: *const f64,
+    n: size_t,
+    m: size_t,
+    b: *const f64,
+    count: size_t,
+    options: *const ctp_options,
+    z: *mut f64,
+    w: *mut f64,
+    info: *mut ctp_info,
+) -> i32 {
+    let buffers = Buffers { b: Some(b), count, z, weights: w, z_is_optional: true };
+    // SAFETY: the caller vouches for the pointers.
+    unsafe { project_pages(true, (a, n, m), buffers, options, info) }
 }
 
 /// Frees a set that no call is using. NULL is allowed.
@@ -238,6 +277,25 @@ pub extern "C" fn ctp_version() -> *const c_char {
 unsafe fn fresh<'a>(kind: i32, a: *const f64, n: usize, m: usize) -> Result<Onto<'a>, Failure> {
     // SAFETY: the caller vouches for it.
     Ok(Onto::Fresh(of_kind(kind, unsafe { pointers::dense(a, n, m, n) }?.into())?))
+}
+
+/// # Safety
+/// The pointers are as the header describes for `ctp_project_pages`.
+unsafe fn project_pages(
+    are_hulls: bool,
+    (a, n, width): (*const f64, usize, usize),
+    buffers: Buffers,
+    options: *const ctp_options,
+    info: *mut ctp_info,
+) -> i32 {
+    // SAFETY: the caller vouches for a page for each target.
+    let all = pointers::area(width, buffers.count)
+        .and_then(|columns| unsafe { pointers::dense(a, n, columns, n) });
+    let onto = |_: &ctp_options| {
+        Ok(Onto::Pages(Pages { all: all.as_ref().map_err(|failure| *failure)?, width, are_hulls }))
+    };
+    // SAFETY: the caller vouches for the other pointers.
+    unsafe { call::project(onto, buffers, options, info) }
 }
 
 fn of_kind(kind: i32, a: Matrix<'_>) -> Result<Description<'_, '_>, Failure> {

@@ -18,6 +18,8 @@ pub const CTP_NOT_CERTIFIED: i32 = 3;
 pub const CTP_WEIGHTS_OUT_OF_RANGE: i32 = 4;
 /// The polyhedron is empty. The point is NaN, and lambda is a proof: G'lambda = 0, h'lambda < 0.
 pub const CTP_EMPTY: i32 = 5;
+/// The target has NaN or Inf and was skipped. The point and the weights are NaN.
+pub const CTP_SKIPPED: i32 = 6;
 /// A buffer that is needed is NULL or misaligned.
 pub const CTP_ERROR_POINTER: i32 = -1;
 /// The sizes describe more than an address space, or lda is less than n.
@@ -68,6 +70,8 @@ pub const CTP_ERROR_NONFINITE_H: i32 = -23;
 pub const CTP_ERROR_EQUALITY: i32 = -24;
 /// A polyhedron was given bounds or free columns, or another set was given equalities.
 pub const CTP_ERROR_MISPLACED_OPTION: i32 = -25;
+/// options.nonfinite is not a CTP_NONFINITE value.
+pub const CTP_ERROR_NONFINITE_OPTION: i32 = -26;
 
 /// Describes a result code in a static string. Never NULL.
 #[unsafe(no_mangle)]
@@ -79,6 +83,7 @@ pub extern "C" fn ctp_status_message(status: i32) -> *const c_char {
         CTP_NOT_CERTIFIED => c"the accuracy of the result could not be certified",
         CTP_WEIGHTS_OUT_OF_RANGE => c"the point is optimal, but its weights do not fit in a double",
         CTP_EMPTY => c"the polyhedron is empty",
+        CTP_SKIPPED => c"a target with NaN or Inf was skipped",
         CTP_ERROR_POINTER => c"a buffer that is needed is NULL or misaligned",
         CTP_ERROR_SIZE => c"the sizes overflow, or lda is less than n",
         CTP_ERROR_NONFINITE_A => c"A has NaN or Inf",
@@ -112,6 +117,9 @@ pub extern "C" fn ctp_status_message(status: i32) -> *const c_char {
         CTP_ERROR_MISPLACED_OPTION => {
             c"only polyhedra take equalities, and they take no lower, upper or free_columns"
         }
+        CTP_ERROR_NONFINITE_OPTION => {
+            c"nonfinite must be CTP_NONFINITE_ERROR or CTP_NONFINITE_SKIP"
+        }
         _ => c"unknown status code",
     };
     message.as_ptr()
@@ -125,6 +133,7 @@ pub(super) fn code_of(status: Status) -> i32 {
         Status::NotCertified => CTP_NOT_CERTIFIED,
         Status::WeightsOutOfRange => CTP_WEIGHTS_OUT_OF_RANGE,
         Status::Empty => CTP_EMPTY,
+        Status::Skipped => CTP_SKIPPED,
     }
 }
 
@@ -153,6 +162,7 @@ impl From<Error> for Failure {
             Error::ColumnStarts { column } => at(CTP_ERROR_COLUMN_STARTS, 0, column),
             Error::RowIndex { row, column } => at(CTP_ERROR_ROW_INDEX, row, column),
             Error::TargetLength { .. }
+            | Error::PageCount { .. }
             | Error::RightSideLength { .. }
             | Error::PointLength { .. } => CTP_ERROR_SIZE.into(),
             Error::StartSize => CTP_ERROR_START_SIZE.into(),

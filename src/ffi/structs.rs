@@ -6,10 +6,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::pointers;
 use super::status::{
-    CTP_ERROR_INTERNAL, CTP_ERROR_METHOD, CTP_ERROR_STRUCT_SIZE, Failure, code_of,
+    CTP_ERROR_INTERNAL, CTP_ERROR_METHOD, CTP_ERROR_NONFINITE_OPTION, CTP_ERROR_STRUCT_SIZE,
+    Failure, code_of,
 };
-use super::types::{CTP_METHOD_AUTO, CTP_METHOD_TWO_PHASE, ctp_info, ctp_options, ctp_progress};
-use crate::{Info, Method, Options, Progress};
+use super::types::{
+    CTP_METHOD_AUTO, CTP_METHOD_TWO_PHASE, CTP_NONFINITE_ERROR, CTP_NONFINITE_SKIP, ctp_info,
+    ctp_options, ctp_progress,
+};
+use crate::batch::Facts;
+use crate::{Info, Method, NonFinite, Options, Progress};
 
 /// No struct will grow past this, so a larger size field was never set.
 const LARGEST_STRUCT: usize = 1024;
@@ -93,6 +98,12 @@ impl ctp_options {
             free_columns: unsafe { pointers::input(self.free_columns, self.free_count) }?,
             // SAFETY: and for these.
             equalities: unsafe { pointers::input(self.equalities, self.equality_count) }?,
+            nonfinite: match self.nonfinite {
+                CTP_NONFINITE_ERROR => NonFinite::Error,
+                CTP_NONFINITE_SKIP => NonFinite::Skip,
+                _ => return Err(CTP_ERROR_NONFINITE_OPTION.into()),
+            },
+            weights_only: false,
             start: None,
             lower: None,
             upper: None,
@@ -108,15 +119,14 @@ pub(super) struct InfoArray<'a> {
 }
 
 impl InfoArray<'_> {
-    /// For each element, and then without end, a function that fills it in.
-    pub fn reports(&mut self) -> impl Iterator<Item = impl FnOnce(Info) + Send> + Send {
-        let slots =
-            self.bytes.chunks_mut(self.stride).map(Some).chain(std::iter::repeat_with(|| None));
-        slots.map(|slot| {
-            move |info: Info| {
-                slot.map_or((), |slot| write(slot, &info, code_of(info.status).into()))
-            }
-        })
+    pub fn facts(&mut self) -> Facts<'_> {
+        if self.bytes.is_empty() {
+            return Facts::Unwanted;
+        }
+        let write = |slot: &mut [MaybeUninit<u8>], info: &Info| {
+            write(slot, info, code_of(info.status).into())
+        };
+        Facts::Records { bytes: self.bytes, stride: self.stride, write }
     }
 }
 

@@ -12,6 +12,11 @@ pub const CTP_METHOD_TWO_PHASE: i32 = 1;
 pub const CTP_CONE: i32 = 0;
 /// The set {Aw : w >= 0, sum(w) = 1}.
 pub const CTP_HULL: i32 = 1;
+/// A target with NaN or Inf makes the whole call fail.
+pub const CTP_NONFINITE_ERROR: i64 = 0;
+/// Such a target, or one of several whose own page has NaN or Inf, gets CTP_SKIPPED. The others
+/// are solved.
+pub const CTP_NONFINITE_SKIP: i64 = 1;
 
 /// A snapshot of a running solve.
 #[repr(C)]
@@ -84,6 +89,8 @@ pub struct ctp_options {
     pub equalities: *const size_t,
     /// The length of equalities.
     pub equality_count: size_t,
+    /// A CTP_NONFINITE value: what happens to a target that has NaN or Inf.
+    pub nonfinite: i64,
 }
 
 /// The facts about one projection. The caller sets size:

@@ -1,6 +1,6 @@
 //! Products with M in twice double precision.
 //!
-//! A column enters as the caller's own entries times one rounded factor. That keeps what the entries
+//! A column enters as the caller's own entries times one factor. That keeps what the entries
 //! have exactly, such as rows that sum to another.
 
 use super::{Columns, Generators};
@@ -46,7 +46,9 @@ impl Generators<'_> {
     /// `sum -= M[.., list] x`, in the lifted row too.
     pub fn subtract_wide(&self, team: &Team, list: &[usize], x: &[f64], sum: &mut WideVector) {
         let (isa, n) = (team.isa, self.dimension());
-        let terms = || list.iter().zip(x).map(|(&j, x)| (j, -x * self.scales[j]));
+        let terms = || {
+            list.iter().zip(x).map(|(&j, x)| (j, Wide::default().plus_product(-x, self.scales[j])))
+        };
         if self.is_plain() {
             let stretch = team.stretch(n);
             let stretches = sum.heads[..n].chunks_mut(stretch).zip(sum.tails.chunks_mut(stretch));
@@ -71,14 +73,14 @@ impl Generators<'_> {
                 || {
                     for (j, weight) in terms() {
                         self.for_each_entry(j, |i, entry| {
-                            sum.set(i, sum.get(i).plus_product(weight, entry))
+                            sum.set(i, sum.get(i).plus_multiple(entry, weight))
                         });
                     }
                 },
             );
         }
         if self.lifts.is_some() {
-            sum.set(n, terms().fold(sum.get(n), |sum, (_, u)| sum.plus_product(u, self.height)));
+            sum.set(n, terms().fold(sum.get(n), |sum, (_, u)| sum.plus_multiple(self.height, u)));
         }
         (0..self.rows()).for_each(|i| sum.set(i, sum.get(i).normalized()));
     }

@@ -97,7 +97,7 @@ fn wide_sums_keep_what_cancels() {
             let mut y = WideVector { heads: heads.clone(), tails: vec![0.0; n] };
             let dot: i128 = (0..n).map(|i| entry(i) * heads[i] as i128).sum();
             assert_eq!(exact(isa.wide_dot(&column, shift, &y)), dot);
-            isa.wide_add(123_456_789.0, &column, shift, (&mut y.heads, &mut y.tails));
+            isa.wide_add(Wide::from(123_456_789.0), &column, shift, (&mut y.heads, &mut y.tails));
             (0..n).for_each(|i| {
                 assert_eq!(exact(y.get(i)), heads[i] as i128 + 123_456_789 * entry(i))
             });

@@ -87,14 +87,14 @@ impl Isa {
     /// `heads + tails += weight * (column - shift)`
     pub fn wide_add(
         self,
-        weight: f64,
+        weight: Wide,
         column: &[f64],
         shift: Option<&[f64]>,
         (heads, tails): (&mut [f64], &mut [f64]),
     ) {
         let sums = heads.iter_mut().zip(tails).zip(column);
         let add = |head: &mut f64, tail: &mut f64, entry: f64| {
-            let sum = Wide { head: *head, tail: *tail }.plus_product(weight, entry);
+            let sum = Wide { head: *head, tail: *tail }.plus_multiple(entry, weight);
             (*head, *tail) = (sum.head, sum.tail);
         };
         self.vectorize(

@@ -5,6 +5,7 @@ mod hull;
 mod polyhedron;
 mod two_phase;
 
+pub(crate) use hull::can_sum_to_one;
 pub(crate) use two_phase::Truncation;
 
 use crate::generators::{Generators, Gram};
@@ -22,11 +23,6 @@ const SHARED_GRAM_COLUMNS: usize = 2048;
 pub(crate) trait Shape {
     /// The phase of Algorithm 1 that projects on such a set, for reports of progress.
     fn phase(&self) -> u32;
-
-    /// Whether any weights on `count` columns obey `limits`, which do not cross.
-    fn admits(&self, _limits: Limits<'_>, _count: usize) -> bool {
-        true
-    }
 
     /// Sets `target` and `bounds` to `b` and `limits` in the engine's units.
     fn pose(

@@ -105,7 +105,7 @@ impl Shape for Polyhedron {
         out: Outputs<'_>,
     ) -> Written {
         let Outputs { b, z, weights, .. } = out;
-        if point.support.is_empty() {
+        if point.support.is_empty() && !z.is_empty() {
             z.copy_from_slice(b);
         } else {
             z.iter_mut().zip(y).for_each(|(x, y)| *x = y * problem.target.unit);

@@ -51,6 +51,8 @@ pub enum Error {
     Equality { row: usize },
     /// A polyhedron was given bounds or free columns, or another set was given equalities.
     MisplacedOption,
+    /// The columns of `A` cannot be divided into one page for each target.
+    PageCount { columns: usize, targets: usize },
 }
 
 impl fmt::Display for Error {
@@ -103,6 +105,9 @@ impl fmt::Display for Error {
             }
             Self::PointLength { expected, found } => {
                 write!(f, "G has {expected} columns but b has {found} rows")
+            }
+            Self::PageCount { columns, targets } => {
+                write!(f, "A has {columns} columns, which is no multiple of the {targets} targets")
             }
             Self::Equality { row } => write!(f, "equality {row} is not a row of G"),
             Self::MisplacedOption => f.write_str(

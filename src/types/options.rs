@@ -15,6 +15,18 @@ pub enum Method {
     TwoPhase,
 }
 
+/// What happens to a target that has NaN or Inf.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NonFinite {
+    /// The whole call fails.
+    #[default]
+    Error,
+    /// It gets the status [`Skipped`](crate::Status::Skipped), as does one of several whose own
+    /// page has NaN or Inf. The others are solved.
+    Skip,
+}
+
 /// A snapshot of a running solve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -69,4 +81,8 @@ pub struct Options<'a> {
     pub upper: Option<DMatrixView<'a, f64>>,
     /// The rows of a polyhedron's `G` that hold with equality. Read when the set is prepared.
     pub equalities: &'a [usize],
+    /// Default: [`NonFinite::Error`].
+    pub nonfinite: NonFinite,
+    /// Neither computes nor stores the nearest points.
+    pub weights_only: bool,
 }

@@ -20,6 +20,9 @@ pub enum Status {
     /// The polyhedron is empty. The point is NaN, and the weights are a proof: G'lambda = 0 and
     /// h'lambda < 0.
     Empty,
+    /// The target has NaN or Inf, and [`NonFinite::Skip`](crate::NonFinite::Skip) was chosen. The
+    /// point and the weights are NaN.
+    Skipped,
 }
 
 /// The facts about one projection.
@@ -63,7 +66,7 @@ impl Info {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The nearest point.
+    /// The nearest point. It has no rows with `weights_only`.
     pub z: DVector<f64>,
     /// One weight for each column, with z = A weights. For a polyhedron, one multiplier for each
     /// row, with b - z = G' weights.
@@ -76,7 +79,7 @@ pub struct Solution {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solutions {
-    /// The nearest points.
+    /// The nearest points. They have no rows with `weights_only`.
     pub z: DMatrix<f64>,
     /// Their weights.
     pub weights: DMatrix<f64>,

@@ -31,6 +31,38 @@ struct {
                 ctp_status_message,
                 ctp_version};
 
+struct {
+  int32_t (*polyhedron)(const double *, size_t, size_t, const double *, const double *,
+                        const ctp_options *, double *, double *, ctp_info *);
+  int32_t (*set_dense)(const double *, size_t, size_t, size_t, const double *, const ctp_options *,
+                       ctp_set **, ctp_info *);
+  int32_t (*set_sparse)(const size_t *, const size_t *, const double *, size_t, size_t,
+                        const double *, const ctp_options *, ctp_set **, ctp_info *);
+  int32_t (*pages[2])(const double *, size_t, size_t, const double *, size_t, const ctp_options *,
+                      double *, double *, ctp_info *);
+} polyhedra_and_pages = {ctp_polyhedron,
+                         ctp_set_polyhedron_dense,
+                         ctp_set_polyhedron_sparse,
+                         {ctp_project_pages, ptp_project_pages}};
+
+static void later_codes(void) {
+  // From -17 down.
+  const int32_t codes[] = {CTP_ERROR_BOUNDS_SIZE,
+                           CTP_ERROR_LOWER,
+                           CTP_ERROR_UPPER,
+                           CTP_ERROR_CROSSED_BOUNDS,
+                           CTP_ERROR_HULL_BOUNDS,
+                           CTP_ERROR_NONFINITE_G,
+                           CTP_ERROR_NONFINITE_H,
+                           CTP_ERROR_EQUALITY,
+                           CTP_ERROR_MISPLACED_OPTION,
+                           CTP_ERROR_NONFINITE_OPTION};
+  for (int k = 0; k < (int)(sizeof codes / sizeof *codes); k++) {
+    CHECK(codes[k] == -17 - k && strcmp(ctp_status_message(codes[k]), ctp_status_message(99)) != 0);
+  }
+  CHECK(CTP_EMPTY == 5 && CTP_SKIPPED == 6 && CTP_NONFINITE_ERROR == 0 && CTP_NONFINITE_SKIP == 1);
+}
+
 static void layouts_on_64_bits(void) {
   FIELD(ctp_options, size, 0, 4);
   FIELD(ctp_options, method, 4, 4);
@@ -44,6 +76,15 @@ static void layouts_on_64_bits(void) {
   FIELD(ctp_options, start_columns, 64, 8);
   FIELD(ctp_options, progress, 72, 8);
   FIELD(ctp_options, progress_data, 80, 8);
+  FIELD(ctp_options, lower, 88, 8);
+  FIELD(ctp_options, lower_rows, 96, 8);
+  FIELD(ctp_options, lower_columns, 104, 8);
+  FIELD(ctp_options, upper, 112, 8);
+  FIELD(ctp_options, upper_rows, 120, 8);
+  FIELD(ctp_options, upper_columns, 128, 8);
+  FIELD(ctp_options, equalities, 136, 8);
+  FIELD(ctp_options, equality_count, 144, 8);
+  FIELD(ctp_options, nonfinite, 152, 8);
 
   FIELD(ctp_info, size, 0, 4);
   FIELD(ctp_info, status, 4, 4);
@@ -100,6 +141,7 @@ int main(void) {
     CHECK(codes[k] == 4 - k && strcmp(ctp_status_message(codes[k]), ctp_status_message(99)) != 0);
   }
   CHECK(CTP_METHOD_AUTO == 0 && CTP_METHOD_TWO_PHASE == 1 && CTP_CONE == 0 && CTP_HULL == 1);
+  later_codes();
   if (sizeof(size_t) == 8) layouts_on_64_bits();
   return report();
 }

@@ -1,5 +1,7 @@
 // The C interface: its errors, its optional arguments and its handles.
 
+#include <stddef.h>
+
 #include "check.h"
 
 // The first quadrant, with a third generator inside it.
@@ -93,6 +95,68 @@ static void sets(void) {
   free(padded);
 }
 
+static void bounds(void) {
+  const double low[] = {0, 0.25, NAN}, high[] = {1, 0, 0, 0, 0, 0}, half = 0.5;
+  FAILS(CTP_ERROR_BOUNDS_SIZE, WITH(.lower = low, .lower_rows = 2));
+  FAILS(CTP_ERROR_BOUNDS_SIZE, WITH(.upper = high, .upper_columns = 2));
+  FAILS(CTP_ERROR_POINTER, WITH(.upper_rows = 1));
+  FAILS_AT(CTP_ERROR_LOWER, 2, 0, WITH(.lower = low));
+  FAILS_AT(CTP_ERROR_UPPER, 2, 0, WITH(.upper = low));
+  FAILS_AT(CTP_ERROR_CROSSED_BOUNDS, 1, 0, WITH(.lower = &half, .lower_rows = 1, .upper = high));
+  FAILS(CTP_ERROR_HULL_BOUNDS, ptp_min_norm(a, 2, 3, OPTIONS(.upper = high + 1), z, u, info));
+  FAILS(CTP_ERROR_MISPLACED_OPTION, WITH(.equalities = &(size_t){0}, .equality_count = 1));
+  CHECK(WITH(.upper = high) == 0 && z[0] == 1 && z[1] == 0 && u[0] == 1 && u[2] == 0);
+  // What lies past the size of an older header's options is not read.
+  ctp_options old = {.size = offsetof(ctp_options, lower), .upper = high};
+  CHECK(ctp_project(a, 2, 3, b, &old, z, u, info) == 0 && z[0] == 2);
+}
+
+#define POLYHEDRON(g, h, ...) ctp_polyhedron(g, 3, 2, h, b, OPTIONS(__VA_ARGS__), z, u, info)
+
+static void polyhedra(void) {
+  // x <= 1, y <= 0 and -x <= 0.
+  const double g[] = {1, 0, -1, 0, 1, 0}, h[] = {1, 0, 0}, bad[] = {0, 0, NAN, NAN, 0, 0};
+  FAILS_AT(CTP_ERROR_NONFINITE_G, 2, 0, POLYHEDRON(bad, h, .threads = 1));
+  FAILS_AT(CTP_ERROR_NONFINITE_H, 2, 0, POLYHEDRON(g, bad, .threads = 1));
+  FAILS(CTP_ERROR_POINTER, POLYHEDRON(g, NULL, .threads = 1));
+  FAILS_AT(CTP_ERROR_EQUALITY, 3, 0,
+           POLYHEDRON(g, h, .equalities = &(size_t){3}, .equality_count = 1));
+  FAILS(CTP_ERROR_MISPLACED_OPTION, POLYHEDRON(g, h, .lower = h));
+  CHECK(POLYHEDRON(g, h, .threads = 1) == 0 && z[0] == 1 && z[1] == -1 && u[0] == 1 && u[1] == 0);
+  CHECK(POLYHEDRON(g, ((double[]){1, 0, -2}), .threads = 1) == CTP_EMPTY && isnan(z[0]));
+  CHECK(u[0] > 0 && u[1] == 0 && fabs(u[0] - u[2]) < 1e-15 * u[0]);
+
+  const size_t starts[] = {0, 2, 3}, rows[] = {0, 2, 1};
+  const ctp_options *on_axis = OPTIONS(.equalities = &(size_t){1}, .equality_count = 1);
+  for (int sparse = 0; sparse < 2; sparse++) {
+    double values[] = {1, -1, 1}, sides[] = {1, 0, 0};
+    ctp_set *set;
+    CHECK((sparse
+               ? ctp_set_polyhedron_sparse(starts, rows, values, 3, 2, sides, on_axis, &set, NULL)
+               : ctp_set_polyhedron_dense(g, 3, 2, 3, sides, on_axis, &set, NULL)) == 0);
+    // The set has its own copy.
+    values[0] = sides[0] = NAN;
+    CHECK(ctp_set_project(set, (double[]){2, -1, -3, 4}, 2, NULL, z, u, info) == 0);
+    CHECK(z[0] == 1 && z[1] == 0 && z[2] == 0 && z[3] == 0 && u[1] == -1 && u[5] == 3);
+    ctp_set_free(set);
+  }
+}
+
+static void pages_and_skipped_targets(void) {
+  const double pages[] = {1, 0, 0, 2}, targets[] = {3, 4, 3, 4}, holes[] = {3, 4, NAN, 4};
+  const ctp_options *skip = OPTIONS(.nonfinite = CTP_NONFINITE_SKIP);
+  FAILS(CTP_ERROR_NONFINITE_OPTION, WITH(.nonfinite = 2));
+  FAILS_AT(CTP_ERROR_NONFINITE_A, 0, 1,
+           ctp_project_pages(holes, 2, 1, targets, 2, NULL, z, u, info));
+  FAILS_AT(CTP_ERROR_NONFINITE_B, 0, 1, ctp_project_pages(pages, 2, 1, holes, 2, NULL, z, u, info));
+  FAILS(CTP_ERROR_POINTER, ctp_project_pages(pages, 2, 1, targets, 2, NULL, NULL, NULL, info));
+  CHECK(ctp_project_pages(pages, 2, 1, targets, 2, NULL, NULL, u, info) == 0 && untouched() == 0);
+  CHECK(u[0] == 3 && u[1] == 2 && z[0] == 7 && info[1].distance == 3);
+  CHECK(ptp_project_pages(pages, 2, 1, holes, 2, skip, z, u, info) == CTP_SKIPPED);
+  CHECK(info[0].status == 0 && z[0] == 1 && info[1].status == CTP_SKIPPED && isnan(z[3] + u[1]));
+  CHECK(ctp_project_pages(holes, 2, 1, targets, 2, skip, z, u, NULL) == CTP_SKIPPED && isnan(u[1]));
+}
+
 static void empty_buffers(void) {
   reset();
   CHECK(ctp_project(NULL, 2, 0, b, NULL, z, NULL, info) == 0 && z[0] == 0 && z[1] == 0);
@@ -132,6 +196,9 @@ int main(void) {
   bad_input();
   bad_sets();
   sets();
+  bounds();
+  polyhedra();
+  pages_and_skipped_targets();
   empty_buffers();
   larger_structs();
   cancelling();

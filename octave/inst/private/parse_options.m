@@ -1,9 +1,11 @@
-function options = parse_options(caller, given, m)
-%PARSE_OPTIONS Checks a struct, name-value pairs or both, for a matrix of M columns.
+function options = parse_options(call, given, m)
+%PARSE_OPTIONS Checks a struct, name-value pairs or both, for a set with M weights.
 %   Zero and [] stand for the library's defaults.
 
   options = struct('method', 'auto', 'tolerance', 0, 'max_iterations', 0, 'threads', 0, ...
-                   'free_columns', [], 'start', [], 'verbose', 0, 'history', 0);
+                   'free_columns', [], 'lower', [], 'upper', [], 'equalities', [], 'start', [], ...
+                   'nonfinite', 'error', 'verbose', 0, 'history', 0);
+  caller = call.name;
   if isempty(given)
     return
   elseif isstruct(given{1}) && isscalar(given{1})
@@ -16,11 +18,16 @@ function options = parse_options(caller, given, m)
   if mod(numel(given), 2) ~= 0 || ~iscellstr(given(1:2:end))
     error('ctp:option', '%s: options must be a struct or name-value pairs', caller);
   end
+  if strcmp(call.kind, 'polyhedron')
+    known = rmfield(options, {'free_columns', 'lower', 'upper'});
+  else
+    known = rmfield(options, 'equalities');
+  end
   for k = 1:2:numel(given)
     name = lower(given{k});
-    if ~isfield(options, name)
+    if ~isfield(known, name)
       error('ctp:unknownOption', '%s: unknown option ''%s''; the options are %s', ...
-            caller, given{k}, strjoin(fieldnames(options)', ', '));
+            caller, given{k}, strjoin(fieldnames(known)', ', '));
     elseif ~isempty(given{k + 1})
       options.(name) = checked(caller, name, given{k + 1}, m);
     end
@@ -34,9 +41,11 @@ function value = as_char(value)
 end
 
 function value = checked(caller, name, value, m)
-  if strcmp(name, 'method')
-    require(ischar(value) && any(strcmpi(value, {'auto', 'two-phase'})), ...
-            caller, name, '''auto'' or ''two-phase''');
+  words = struct('method', {{'auto', 'two-phase'}}, 'nonfinite', {{'error', 'skip'}});
+  if isfield(words, name)
+    choices = words.(name);
+    require(ischar(value) && any(strcmpi(value, choices)), ...
+            caller, name, sprintf('''%s'' or ''%s''', choices{:}));
     value = lower(value);
     return
   end
@@ -50,15 +59,20 @@ function value = checked(caller, name, value, m)
       require(is_count && value > 0, caller, name, 'a positive whole number');
     case {'verbose', 'history'}
       require(is_count, caller, name, 'true, false or a whole number');
-    case 'free_columns'
+    case {'free_columns', 'equalities'}
       expected = sprintf('indices from 1 to %d, or a logical mask of that length', m);
       if is_mask
         require(numel(value) == m, caller, name, expected);
         value = find(value);
       end
-      require(all(ismember(value(:), 1:m)), caller, name, expected);
-    case 'start'
-      if isrow(value) && m > 1
+      value = value(:)';
+      require(all(value >= 1 & value <= m & value == fix(value)), caller, name, expected);
+      if any(diff(sort(value)) == 0)
+        warning('ctp:repeatedIndex', ['%s: %s repeats an index. If it is meant as a mask, ', ...
+                                      'pass logical(%s)'], caller, name, name);
+      end
+    case {'start', 'lower', 'upper'}
+      if isrow(value) && m > 1 && (numel(value) == m || strcmp(name, 'start'))
         value = value(:);
       end
   end

@@ -1,6 +1,7 @@
 //! Wolfe's minor cycle: towards the optimum on the basis, dropping the columns that block the way.
 
 use super::Face;
+use crate::kernels::Wide;
 use crate::threads::Halt;
 
 /// The column of the basis whose weight first reaches a bound along the step.
@@ -23,16 +24,17 @@ impl Face<'_> {
         loop {
             let blocker = self.first_blocker();
             let fraction = blocker.map_or(1.0, |blocker| blocker.fraction);
-            isa.add_scaled(fraction, self.step, &mut self.point.weights);
+            self.move_weights(fraction);
             travel += fraction * fraction * isa.dot(self.step, self.step);
             let fall = self.tableau.advance(fraction);
             self.distance = (self.distance * self.distance + sign * fall).max(0.0).sqrt();
             let Some(Blocker { position, bound, .. }) = blocker else { return Ok(travel) };
             let j = self.point.support.remove(position);
             self.point.weights.remove(position);
+            if self.precise {
+                self.tails.remove(position);
+            }
             self.point.held.set(j, bound);
-            // A tie for the blocker may have rounded past its bound.
-            self.point.rescale(|j, x| problem.bounds.clamp(j, x));
             self.tally.deletions += 1;
             self.crossings += usize::from(bound != problem.bounds.home(j));
             self.tableau.remove(problem.team(), position);
@@ -40,6 +42,24 @@ impl Face<'_> {
             self.tableau.step(self.step);
             problem.context().poll()?;
         }
+    }
+
+    /// Goes this `fraction` of the step.
+    pub(super) fn move_weights(&mut self, fraction: f64) {
+        let bounds = self.problem.bounds;
+        if self.precise {
+            self.tails.resize(self.step.len(), 0.0);
+            for ((head, tail), change) in
+                self.point.weights.iter_mut().zip(&mut self.tails).zip(&*self.step)
+            {
+                let sum = Wide { head: *head, tail: *tail }.plus(fraction * change).normalized();
+                (*head, *tail) = (sum.head, sum.tail);
+            }
+        } else {
+            self.problem.team().isa.add_scaled(fraction, self.step, &mut self.point.weights);
+        }
+        // A tie for the blocker, or a hull's last column, may have rounded past its bound.
+        self.point.rescale(|j, x| bounds.clamp(j, x));
     }
 
     pub(super) fn first_blocker(&self) -> Option<Blocker> {
@@ -50,7 +70,8 @@ impl Face<'_> {
         let (floor, mut first) = (self.resolution(), None::<Blocker>);
         for (position, ((j, x), &change)) in self.point.entries().zip(&*self.step).enumerate() {
             let (lower, upper) = self.problem.bounds.of(j);
-            let (below, above) = (x - lower, upper - x);
+            let tail = self.tails.get(position).copied().unwrap_or(0.0);
+            let (below, above) = ((x - lower + tail).max(0.0), (upper - x - tail).max(0.0));
             let (room, approach, bound) = match (below + change <= floor, above - change <= floor) {
                 (false, false) => continue,
                 (true, too_high) if !too_high || change < 0.0 => (below, -change, lower),

@@ -44,6 +44,9 @@ pub(super) struct Face<'a> {
     crossings: usize,
     /// Whether residuals are computed in twice double precision, so that no step is too small to take.
     precise: bool,
+    /// What rounding has taken from each weight of the basis. Beside a bound that is not zero, that
+    /// can be all of its distance from the bound. Kept only when `precise`; missing entries are zero.
+    tails: Vec<f64>,
 }
 
 impl<'a> Face<'a> {
@@ -93,8 +96,9 @@ impl<'a> Face<'a> {
         self.precise
     }
 
-    pub fn make_precise(&mut self) {
+    pub fn make_precise(&mut self) -> Result<(), Error> {
         self.precise = true;
+        self.make_room(0)
     }
 
     /// The additions that the limit still allows.

@@ -17,15 +17,18 @@ impl Face<'_> {
     /// to the basis. Returns false if the factorization is too inaccurate for that.
     pub fn refine(&mut self, witness: &mut Witness) -> Result<bool, Halt> {
         self.point.held.recount();
-        if !(self.precise && (self.problem.has_light_rows() || self.problem.has_costs())) {
+        let problem = self.problem;
+        if !(self.precise
+            && (problem.has_light_rows() || problem.has_costs() || !problem.bounds.are_conic()))
+        {
             return self.refine_in_double(witness);
         }
         let accurate = self.refine_wide(witness)?;
-        if !accurate && self.tableau.is_orthogonal() {
-            // Not enough for a certificate, but as good as a QR factorization gets.
-            self.refine_in_double(witness)?;
+        if accurate || !self.tableau.is_orthogonal() {
+            return Ok(accurate);
         }
-        Ok(accurate)
+        // As good as a QR factorization gets, which light rows cannot be certified by.
+        Ok(self.refine_in_double(witness)? && !problem.has_light_rows())
     }
 
     /// y is corrected rather than recomputed. Its error then lies outside the basis's span, where a
@@ -57,7 +60,7 @@ impl Face<'_> {
             if blocked {
                 self.descend()?;
             } else {
-                self.take_step();
+                self.move_weights(1.0);
             }
             // After a large fall, y would still carry the rounding of the larger weights.
             if blocked || problem.scale(self.point) < 0.5 * scale {
@@ -77,27 +80,18 @@ impl Face<'_> {
     ///
     /// In double precision each call rounds differently, as if the target had moved. When scores
     /// are as small as that, the engine would chase it for ever.
-    fn recompute_residual(&self, witness: &mut Witness) -> Result<f64, Error> {
+    fn recompute_residual(&mut self, witness: &mut Witness) -> Result<f64, Error> {
         let problem = self.problem;
         if !self.precise {
             problem.residual(self.point, witness.y_mut());
             return Ok(problem.shortfall(self.point));
         }
+        self.tails.clear();
         problem.wide_residual(self.point, witness.wide_mut()?)?;
         let y = witness.y_mut();
         let rise = y.get(problem.generators().dimension()).copied().unwrap_or(0.0);
         problem.set_multiplier(self.point, y);
         Ok(rise)
-    }
-
-    /// Takes a step that nothing blocks.
-    pub(super) fn take_step(&mut self) {
-        let problem = self.problem;
-        problem.team().isa.add_scaled(1.0, self.step, &mut self.point.weights);
-        if self.size() == 1 {
-            // A hull's last column is never blocked, and may have rounded past its bound.
-            self.point.rescale(|j, x| problem.bounds.clamp(j, x));
-        }
     }
 
     /// Notes the length of the residual, and tells whether it is all rounding.

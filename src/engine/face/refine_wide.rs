@@ -1,16 +1,20 @@
-//! Refinement in twice double precision, for rows of very different weight, and for polyhedra whose
-//! multipliers dwarf their point.
+//! Refinement in twice double precision, for rows of very different weight, for polyhedra whose
+//! multipliers dwarf their point, and for steps too small to move a weight off a nonzero bound.
 //!
 //! If light rows have the weight w beside the heavy ones, the scores that tell their best fit are
 //! w |y| or less, and a degenerate column needs a weight of w^2. Björck's iteration finds both. It
 //! corrects x and y together on  y + Mx = t,  M'y = c,  from errors computed in twice the precision.
 
 use super::Face;
-use crate::certificate::{DEFAULT_TOLERANCE, Witness, allowed_score};
+use crate::certificate::{Witness, allowed_score};
 use crate::engine::violations::wide_rounding;
 use crate::kernels::{Wide, WideVector};
 use crate::threads::Halt;
 use crate::{Error, memory};
+
+/// The misfit is the rounding of the last step. Heavy rows that disagree keep steps of up to this
+/// share of S coming, however long the iteration goes on.
+const SETTLED_STEP: f64 = 1e-7;
 
 impl Face<'_> {
     /// As [`Self::refine`]. If it fails, the point is no worse than it was.
@@ -25,7 +29,7 @@ impl Face<'_> {
             }
             self.descend()?;
         }
-        self.take_step();
+        self.move_weights(1.0);
         if self.measure(witness)? {
             witness.y_mut().fill(0.0);
         }
@@ -39,6 +43,7 @@ impl Face<'_> {
         let (n, rows) = (source.generators.dimension(), source.generators.rows());
         let mut r = WideVector::default();
         problem.wide_residual(self.point, &mut r)?;
+        source.generators.subtract_wide(problem.team(), &self.point.support, &self.tails, &mut r);
         let y = self.first_estimate(&r, witness)?;
         let (mut total, mut misfit) =
             (memory::filled(self.size(), 0.0)?, memory::filled(rows, 0.0)?);
@@ -58,8 +63,8 @@ impl Face<'_> {
             {
                 self.tableau.load_step(&total);
                 memory::assign(self.step, total.into_iter())?;
-                let fits = isa.norm(&misfit).max(rise.abs())
-                    <= 0.1 * DEFAULT_TOLERANCE * problem.target.lightness * scale;
+                let fits = isa.norm(&misfit).max(rise.abs()) <= SETTLED_STEP * f64::EPSILON * scale
+                    || error <= allowed_score(&problem, length, scale);
                 return Ok(fits && slope <= 0.5 * allowed_score(&problem, length, scale));
             }
             earlier = [earlier[1], error];

@@ -32,6 +32,7 @@ impl<'a> Face<'a> {
             objective: 0.0,
             crossings: 0,
             precise: false,
+            tails: Vec::new(),
         };
         face.keep_usable_weights()?;
         meet_level(&problem, face.point, witness)?;
@@ -72,6 +73,7 @@ impl<'a> Face<'a> {
     fn factor_point(&mut self, witness: &mut Witness) -> Result<(), Halt> {
         self.tableau.factor(self.problem.source, &self.point.support)?;
         self.make_room(0)?;
+        self.tails.clear();
         let (tableau, before) = (&*self.tableau, self.point.support.len());
         let bounds = self.problem.bounds;
         self.point.hold(|j, _| (!tableau.contains(j)).then(|| bounds.home(j)));
@@ -120,6 +122,7 @@ impl<'a> Face<'a> {
         let bounds = self.problem.bounds;
         guess.rescale(|j, x| bounds.clamp(j, if x.abs() < ABSURD_WEIGHT { x } else { 0.0 }));
         *self.point = guess;
+        self.tails.clear();
         self.make_room(0)?;
         if meet_level(&self.problem, self.point, witness)? {
             self.factor_point(witness)
@@ -133,6 +136,7 @@ impl<'a> Face<'a> {
         let room = (self.tableau.basis().len() + self.tableau.candidates().len()).max(least) + 1;
         memory::reserve(&mut self.point.support, room)?;
         memory::reserve(&mut self.point.weights, room)?;
+        memory::reserve(&mut self.tails, if self.precise { room } else { 0 })?;
         memory::reserve(self.step, room)
     }
 }

@@ -44,8 +44,11 @@ pub(super) fn guess(
 ) -> Result<bool, Halt> {
     let mut path = Path::start(face.problem(), witness)?;
     let (mut length, mut collapses) = (0.0, 0);
-    for _ in 0..MAX_STEPS {
+    for steps in 0..MAX_STEPS {
         let moved = path.advance()?;
+        if !moved && steps == 0 {
+            return Ok(false);
+        }
         let before = std::mem::replace(&mut length, face.problem().team().isa.norm(&path.y));
         collapses =
             if length < 0.2 * before && !face.problem().has_costs() { collapses + 1 } else { 0 };

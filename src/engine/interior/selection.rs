@@ -42,6 +42,9 @@ impl<'a> Path<'a> {
             x = x.min(problem.target.level / columns.iter().map(|&j| lifts[j]).sum::<f64>());
         }
         let s = STARTING_SLACK * problem.team().isa.norm(witness.y()).max(f64::EPSILON * size);
+        // Slacks far below the costs would leave no room for a first step.
+        let costs = columns.iter().filter_map(|&j| problem.target.costs.get(j));
+        let s = s.max(costs.map(|cost| cost.abs().min(size)).sum::<f64>() / total as f64);
         let filled = |value: f64| memory::filled(total, value);
         let sign = |k: usize| if k < positive { 1.0 } else { -1.0 };
         let cost =

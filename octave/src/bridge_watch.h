@@ -1,0 +1,33 @@
+// The progress callback of both gateways: it prints, records a history, and looks for Ctrl-C.
+
+#ifndef CTP_BRIDGE_WATCH_H
+#define CTP_BRIDGE_WATCH_H
+
+#include <time.h>
+
+#include "bridge.h"
+#include "ctp.h"
+
+// The doubles in one record of the history.
+enum { BRIDGE_RECORD = 6 };
+
+typedef struct {
+  const bridge_host *host;
+  // Print every so many iterations, or never if 0.
+  size_t verbose;
+  // The number of targets, and the first of those that the library is working on.
+  size_t targets, first_target;
+  int recording, out_of_memory;
+  double *records;
+  size_t count, capacity;
+  // The latest snapshot. Several may come for one iteration, and the last one counts.
+  ctp_progress latest;
+  time_t printed;
+} bridge_watcher;
+
+int bridge_watch_lists_iterations(const bridge_watcher *watcher);
+void bridge_watch_begin(bridge_watcher *watcher);
+int32_t bridge_watch(const ctp_progress *now, void *watcher);
+void bridge_watch_end(bridge_watcher *watcher, int32_t status);
+
+#endif

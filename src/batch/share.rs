@@ -1,0 +1,92 @@
+//! A run of targets, and the parts of the outputs that belong to them.
+
+use std::mem::MaybeUninit;
+use std::ops::Range;
+
+use crate::problem::Limits;
+use crate::sets::Outputs;
+use crate::{Info, Status};
+
+/// Where the facts about each target go.
+pub(crate) enum Facts<'a> {
+    Unwanted,
+    Infos(&'a mut [Info]),
+    /// Records of another language, `stride` bytes each.
+    Records {
+        bytes: &'a mut [MaybeUninit<u8>],
+        stride: usize,
+        write: fn(&mut [MaybeUninit<u8>], &Info),
+    },
+}
+
+pub(crate) struct Share<'a> {
+    pub targets: Range<usize>,
+    /// n entries for each target. Empty if z is not wanted.
+    pub z: &'a mut [f64],
+    /// m entries for each target.
+    pub weights: Option<&'a mut [f64]>,
+    pub facts: Facts<'a>,
+}
+
+impl<'a> Share<'a> {
+    /// Splits off the first `count` targets, or as many as there are.
+    pub fn split_off(&mut self, count: usize) -> Option<Self> {
+        let (left, count) = (self.targets.len(), count.min(self.targets.len()));
+        let first = self.targets.next()?;
+        self.targets.start = first + count;
+        fn front<'a, T>(all: &mut &'a mut [T], count: usize, left: usize) -> &'a mut [T] {
+            all.split_off_mut(..all.len() / left * count).unwrap_or_default()
+        }
+        Some(Self {
+            targets: first..first + count,
+            z: front(&mut self.z, count, left),
+            weights: self.weights.as_mut().map(|weights| front(weights, count, left)),
+            facts: match &mut self.facts {
+                Facts::Unwanted => Facts::Unwanted,
+                Facts::Infos(infos) => Facts::Infos(front(infos, count, left)),
+                Facts::Records { bytes, stride, write } => Facts::Records {
+                    bytes: front(bytes, count, left),
+                    stride: *stride,
+                    write: *write,
+                },
+            },
+        })
+    }
+
+    /// The outputs of target number `index`, whose data are `b` and `limits`.
+    #[inline(always)]
+    pub fn outputs<'b>(
+        &'b mut self,
+        index: usize,
+        m: usize,
+        b: &'b [f64],
+        limits: Limits<'b>,
+    ) -> Outputs<'b> {
+        let (k, n) = (index - self.targets.start, if self.z.is_empty() { 0 } else { b.len() });
+        let weights = self.weights.as_mut().map(|weights| &mut weights[k * m..][..m]);
+        Outputs { b, limits, z: &mut self.z[k * n..][..n], weights }
+    }
+
+    pub fn wants_facts(&self) -> bool {
+        !matches!(self.facts, Facts::Unwanted)
+    }
+
+    #[inline(always)]
+    pub fn report(&mut self, index: usize, info: &Info) {
+        let k = index - self.targets.start;
+        match &mut self.facts {
+            Facts::Unwanted => {}
+            Facts::Infos(infos) => infos[k] = *info,
+            Facts::Records { bytes, stride, write } => {
+                write(&mut bytes[k * *stride..][..*stride], info)
+            }
+        }
+    }
+}
+
+/// Of two targets' statuses, the one that speaks for both: the earlier in the list, unless it is
+/// `Optimal`.
+pub(super) fn graver(first: Status, second: Status) -> Status {
+    let rank = |status: Status| (status as u8).wrapping_sub(1);
+    if rank(first) <= rank(second) { first } else { second }
+}
