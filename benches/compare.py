@@ -8,6 +8,7 @@ from statistics import geometric_mean
 import numpy as np
 import scipy.sparse
 
+import batches
 import constrained
 import problems
 from library import ROOT, ctp
@@ -174,6 +175,8 @@ SECTIONS: dict[str, Callable[[Path], None]] = {
     "ill-conditioned": lambda _: ill_conditioned(),
     "bounded": lambda _: constrained.bounded(),
     "polyhedra": lambda _: constrained.polyhedra(),
+    "batches": batches.batches,
+    "tall": lambda _: batches.tall(),
 }
 
 if __name__ == "__main__":

@@ -44,7 +44,11 @@ pub fn ptp_min_norm<'a>(
     options: &Options<'_>,
 ) -> Result<Solution, Error> {
     let matrix = a.into();
-    project_once(Description::Hull(matrix), &memory::filled(matrix.rows(), 0.0)?, options)
+    project_once(
+        Description::Hull(matrix),
+        &memory::Buffer::zeros(matrix.rows())?[..matrix.rows()],
+        options,
+    )
 }
 
 /// Projects `b` onto the polyhedron {x : Gx <= h}, where the rows in `options.equalities` hold with

@@ -80,10 +80,15 @@ impl<'a> PerTarget<'a> {
         Ok(checked)
     }
 
+    pub fn has_start(&self) -> bool {
+        self.start.is_some()
+    }
+
     pub fn start(&self, target: usize) -> &[f64] {
         column_for(&self.start, target)
     }
 
+    #[inline(always)]
     pub fn limits(&self, target: usize) -> Limits<'_> {
         Limits {
             lower: column_for(&self.lower, target),

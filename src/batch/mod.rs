@@ -1,6 +1,7 @@
 //! One call: its input checked, and its targets spread over threads.
 
 mod checks;
+mod column_space;
 mod pages;
 mod projector;
 mod share;
@@ -18,6 +19,7 @@ use crate::threads::Context;
 use crate::types::column_of;
 use crate::{Error, Info, Method, NonFinite, Options, Status};
 use checks::{PerTarget, check_finite, is_finite};
+use column_space::{Many, solve_tall};
 use projector::{Plan, Projector, Task};
 use share::graver;
 use spread::spread;
@@ -49,13 +51,16 @@ pub(crate) fn run(
     onto: Onto<'_>,
     targets: DMatrixView<'_, f64>,
     options: &Options<'_>,
-    outputs: Share<'_>,
+    mut outputs: Share<'_>,
 ) -> Result<Status, Error> {
     match onto {
         Onto::Prepared(set) => Call::new(onto, targets, options)?.on_one_set(context, set, outputs),
         Onto::Fresh(set) => {
-            let set = Prepared::for_one_target(context, set)?;
-            Call::new(onto, targets, options)?.on_one_set(context, &set, outputs)
+            let call = Call::new(onto, targets, options)?;
+            match solve_tall(context, set, &call, options, &mut outputs)? {
+                Some(status) => Ok(status),
+                None => call.on_one_set(context, &Prepared::for_one_target(context, set)?, outputs),
+            }
         }
         Onto::Pages(pages) if targets.ncols() == 1 => {
             run(context, Onto::Fresh(pages.get(0)), targets, options, outputs)
@@ -100,6 +105,7 @@ impl<'a> Call<'a> {
         })
     }
 
+    #[inline(always)]
     fn target(&self, index: usize) -> &[f64] {
         column_of(&self.targets, index)
     }
@@ -110,11 +116,14 @@ impl<'a> Call<'a> {
         set: &Prepared<'_>,
         outputs: Share<'_>,
     ) -> Result<Status, Error> {
+        let plan = self.plan(context, set, outputs.targets.clone())?;
+        if let Some(many) = Many::new(context, self, &plan)? {
+            return many.run(context, outputs);
+        }
         if !self.skips {
             check_finite(&context.team, &self.targets)
                 .map_err(|(row, column)| Error::NonFiniteTarget { row, column })?;
         }
-        let plan = self.plan(context, set, outputs.targets.clone())?;
         let grain = self.grain(self.m * set.generators.column_cost());
         spread(context, outputs, grain, |context, projector, mut share| {
             let mut status = Status::Optimal;

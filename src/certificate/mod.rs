@@ -6,10 +6,12 @@
 //! that differ from the caller's by rounding. Both come from the caller's data, so nothing that the
 //! engine did has to be trusted. docs/accuracy.md derives the bounds.
 
+mod column_space;
 mod emptiness;
 mod gauge;
 mod witness;
 
+pub(crate) use column_space::{ColumnSpace, Proof, SAFE_SQUARES, cholesky};
 pub(crate) use emptiness::proves_emptiness;
 pub(crate) use gauge::Gauge;
 pub(crate) use witness::Witness;

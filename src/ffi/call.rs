@@ -5,9 +5,10 @@ use super::status::{CTP_OPTIMAL, Failure, code_of};
 use super::structs::{InfoArray, guarded};
 use super::types::{ctp_info, ctp_options, ctp_set};
 use crate::batch::{self, Facts, Onto, Share};
+use crate::memory::{self, Buffer};
 use crate::sets::{Description, Prepared};
 use crate::threads::{Context, with_context};
-use crate::{Error, Options, memory};
+use crate::{Error, Options};
 
 /// The caller's targets and outputs. The n x count targets are all zero if `b` is `None`.
 #[derive(Clone, Copy)]
@@ -78,7 +79,7 @@ impl Buffers {
             }
         };
         let [b_copy, start_copy, lower_copy, upper_copy] = &mut <[Vec<f64>; 4]>::default();
-        let origin = memory::filled(if self.b.is_none() { z_length } else { 0 }, 0.0)?;
+        let origin = Buffer::zeros(if self.b.is_none() { z_length } else { 0 })?;
         let targets = view(self.b.unwrap_or(origin.as_ptr()), n, count, b_copy)?;
         // An option with a row for each weight. Its size is checked before its pointer is trusted.
         let option =

@@ -1,7 +1,9 @@
 //! Arithmetic that knows nothing of cones: vector kernels for each instruction set.
 
 mod columns;
+mod cross;
 mod lanes;
+mod octet;
 pub(crate) mod packing;
 mod triangular;
 mod vector;
@@ -10,6 +12,7 @@ mod wide;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use octet::{InStep, LANES, Octet, Octets};
 pub(crate) use wide::{Wide, WideVector};
 
 /// The vector instructions in use: AVX-512, AVX2, NEON or none, chosen at run time.

@@ -41,6 +41,14 @@ fn matrix_vector_products() {
             let mut out = vec![9.0; m];
             isa.dot_columns(column, shift, y.as_slice(), &mut out);
             assert_close(&out, moved.tr_mul(&y).as_slice());
+            let mut products = DMatrix::zeros(m, m);
+            isa.cross(n, (column, |j| j + 1), (column, m), |i, j, product| {
+                products[(i, j)] += product
+            });
+            assert_close(
+                products.upper_triangle().as_slice(),
+                a.tr_mul(&a).upper_triangle().as_slice(),
+            );
             isa.square_columns(column, shift, n, &mut out);
             assert_close(&out, moved.tr_mul(&moved).diagonal().as_slice());
             let mut sum = y.clone();
@@ -55,6 +63,10 @@ fn vector_operations() {
     each_size(|isa, rng, n| {
         let (x, y) = (random(rng, n, 1), random(rng, n, 1));
         assert_abs_diff_eq!(isa.dot(x.as_slice(), y.as_slice()), x.dot(&y), epsilon = 1e-13);
+        assert_close(
+            &[isa.square_distance(x.as_slice(), y.as_slice())],
+            &[(&x - &y).norm_squared()],
+        );
         assert_eq!(isa.largest(x.as_slice()), x.fold(0.0, f64::max));
         assert_eq!(isa.largest_magnitude(x.as_slice()), x.abs().fold(0.0, f64::max));
         let merit = |i: usize| x[i] * x[i] / (y[i].abs() + 0.01);

@@ -12,7 +12,13 @@ impl Isa {
 
     /// The Euclidean norm of a vector whose squares stay in range.
     pub fn norm(self, x: &[f64]) -> f64 {
-        self.dot(x, x).sqrt()
+        // In stretches, as the rounding of one long sum of like terms does not cancel.
+        x.chunks(2048).map(|x| self.dot(x, x)).fold(0.0, |sum, part| sum + part).sqrt()
+    }
+
+    /// |x - y|^2
+    pub fn square_distance(self, x: &[f64], y: &[f64]) -> f64 {
+        dispatch!(self, y.len(), square_distance(x, y))
     }
 
     /// The largest of 0 and the entries.
@@ -62,6 +68,20 @@ fn dot<S: Simd>(simd: S, x: &[f64], y: &[f64]) -> f64 {
     if is_ragged::<S>(length) {
         let y = uncovered(simd, last::<S>(y, length), length);
         sum = simd.mul_add_e_f64s(last::<S>(x, length), y, sum);
+    }
+    simd.reduce_sum_f64s(sum)
+}
+
+#[inline(always)]
+fn square_distance<S: Simd>(simd: S, x: &[f64], y: &[f64]) -> f64 {
+    let (length, mut sum) = (y.len(), simd.splat_f64s(0.0));
+    for (&x, &y) in whole::<S>(x, length).iter().zip(whole::<S>(y, length)) {
+        sum = simd.mul_add_e_f64s(simd.sub_f64s(x, y), simd.sub_f64s(x, y), sum);
+    }
+    if is_ragged::<S>(length) {
+        let end =
+            uncovered(simd, simd.sub_f64s(last::<S>(x, length), last::<S>(y, length)), length);
+        sum = simd.mul_add_e_f64s(end, end, sum);
     }
     simd.reduce_sum_f64s(sum)
 }

@@ -28,6 +28,13 @@ impl<T> Default for Buffer<T> {
 }
 
 impl<T: Pod> Buffer<T> {
+    /// A large one takes no memory as long as it is only read.
+    pub fn zeros(length: usize) -> Result<Self, Error> {
+        let mut buffer = Self::default();
+        buffer.grow(length, 0)?;
+        Ok(buffer)
+    }
+
     /// Makes room for `length` numbers, keeping the first `kept`.
     #[inline]
     pub fn grow(&mut self, length: usize, kept: usize) -> Result<(), Error> {
@@ -41,6 +48,7 @@ impl<T: Pod> Buffer<T> {
         {
             return super::resize(vector, length, T::zeroed());
         }
+        super::system::afford(bytes)?;
         // Pages that are never touched cost nothing, and spare most later moves.
         let mapped = bytes.saturating_mul(2).saturating_add(4 * HUGE_PAGE) & !(HUGE_PAGE - 1);
         let map = MmapMut::map_anon(mapped).map_err(|_| Error::OutOfMemory)?;

@@ -1,17 +1,24 @@
 //! Allocation that reports failure instead of aborting the host process.
 
 mod buffer;
+mod system;
 
 pub(crate) use buffer::Buffer;
 
 use crate::Error;
 
 /// Makes room for `length` entries in all.
+#[inline]
 pub(crate) fn reserve<T>(vector: &mut Vec<T>, length: usize) -> Result<(), Error> {
+    if length <= vector.capacity() {
+        return Ok(());
+    }
+    system::afford(length.saturating_mul(size_of::<T>()))?;
     vector.try_reserve(length.saturating_sub(vector.len())).map_err(|_| Error::OutOfMemory)
 }
 
 /// [`Vec::resize`] that can fail.
+#[inline]
 pub(crate) fn resize<T: Clone>(vector: &mut Vec<T>, length: usize, value: T) -> Result<(), Error> {
     reserve(vector, length)?;
     vector.resize(length, value);

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod bad_input;
+mod column_space;
 mod control;
 mod stress;
 mod support;

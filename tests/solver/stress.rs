@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hasher};
 
 use ctp::nalgebra::DMatrix;
-use ctp::{Matrix, Method, Options, Solution, Status};
+use ctp::{Matrix, Method, Options, Set, Solution, Status};
 use fastrand::Rng;
 
 use crate::support::bounded::with_random_bounds;
 use crate::support::families::FAMILIES;
+use crate::support::forms::{Form, pick, solve_in_form, targets_around};
 use crate::support::polyhedra::POLYHEDRA;
 use crate::support::{Compressed, normal, with};
 
@@ -30,6 +31,7 @@ struct Way {
     warm: bool,
     sparse: bool,
     bounded: bool,
+    form: Form,
 }
 
 /// Draws and solves the problem of one family, and judges the result.
@@ -42,27 +44,39 @@ fn trial(
     let solve = |rng: &mut Rng,
                  matrix: &DMatrix<f64>,
                  count: usize,
-                 solve: &dyn Fn(Matrix, Options) -> Solution| {
+                 solve: &dyn Fn(&mut Rng, Matrix, Options) -> Solution| {
         let stale = DMatrix::from_fn(count, 1, |_, _| normal(rng).max(0.0));
         let options = with(|options| {
             options.method = if way.two_phase { Method::TwoPhase } else { Method::Auto };
             options.start = way.warm.then(|| stale.as_view());
         });
         if way.sparse {
-            solve(Compressed::of(matrix).view(), options)
+            solve(rng, Compressed::of(matrix).view(), options)
         } else {
-            solve(matrix.into(), options)
+            solve(rng, matrix.into(), options)
         }
     };
     let Some((_, draw)) = FAMILIES.get(family) else {
         let it = POLYHEDRA[family - FAMILIES.len()].1(rng, n, m);
-        let solution = solve(rng, &it.g, it.h.len(), &|g, options| it.solve_as(g, options));
+        let solution = solve(rng, &it.g, it.h.len(), &|rng, g, options| {
+            let single = it.solve_as(g, options);
+            if way.form == Form::Single {
+                return single;
+            }
+            let mut options = options;
+            options.equalities = &it.equalities;
+            let (set, (targets, place)) =
+                (Set::polyhedron(g, &it.h, &options).unwrap(), targets_around(rng, &it.b));
+            pick(&set.project_many(&targets, &options).unwrap(), place, single)
+        });
         let verdict = it.judge(&solution);
         return (solution, verdict);
     };
     let case = draw(rng, n, m);
     let case = if way.bounded { with_random_bounds(rng, case) } else { case };
-    let solution = solve(rng, &case.a, case.a.ncols(), &|a, options| case.solve_as(a, options));
+    let solution = solve(rng, &case.a, case.a.ncols(), &|rng, a, options| {
+        solve_in_form(rng, &case, a, options, way.form)
+    });
     let verdict = case.judge(&solution);
     (solution, verdict)
 }
@@ -82,7 +96,13 @@ fn stress(seeds: std::ops::Range<u64>) {
         let (name, size) = (&names[family], shape(rng));
         let [two_phase, warm, sparse, bounded] =
             [3, 5, 5, 6].map(|one_in| rng.usize(..one_in) == 0);
-        let way = Way { two_phase, warm, sparse, bounded };
+        let form = match rng.usize(..30) {
+            0..6 => Form::Batch,
+            6..9 => Form::Pages,
+            9 if size.1 <= 50 => Form::Tall,
+            _ => Form::Single,
+        };
+        let way = Way { two_phase, warm, sparse, bounded, form };
         let (solution, verdict) = trial(rng, family, size, &way);
         count += 1;
         digest.write(format!("{solution:?}").as_bytes());

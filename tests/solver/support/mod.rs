@@ -3,6 +3,7 @@
 pub mod bounded;
 pub mod exact;
 pub mod families;
+pub mod forms;
 pub mod oracle;
 pub mod planted;
 pub mod polyhedra;

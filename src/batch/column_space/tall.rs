@@ -1,0 +1,142 @@
+//! One target with very many rows: one pass over A for its inner products, and one for z.
+//!
+//! With R'R = [A b]'[A b], the columns of R have the same lengths and angles as those of [A b]. So
+//! the engine solves the small problem that they pose, with whatever options the call has.
+
+use nalgebra::DMatrixView;
+
+use super::{Nearness, combine, gram};
+use crate::batch::share::{Facts, Share};
+use crate::batch::{Call, Onto, run};
+use crate::certificate::{ColumnSpace, SAFE_SQUARES, cholesky};
+use crate::sets::{Description, Outputs};
+use crate::threads::{Context, Halt};
+use crate::{Error, Info, Matrix, Options, Status, memory};
+
+/// With more columns, their inner products cost more than the passes that they save.
+const MOST_COLUMNS: usize = 128;
+/// With fewer rows for each column, or fewer entries, the engine's passes run in the cache.
+const LEAST_ASPECT: usize = 64;
+const LEAST_ENTRIES: usize = 100_000;
+/// Rows of z that are formed at a time, while they are in the first-level cache.
+const STRETCH: usize = 2048;
+
+/// Returns nothing if the problem is for the engine after all. That includes all bad entries.
+pub(in crate::batch) fn solve_tall(
+    context: &Context<'_>,
+    set: Description<'_, '_>,
+    call: &Call<'_>,
+    options: &Options<'_>,
+    share: &mut Share<'_>,
+) -> Result<Option<Status>, Error> {
+    let (Description::Cone(a) | Description::Hull(a)) = set else { return Ok(None) };
+    let ((n, m), is_hull) = (set.sizes(), matches!(set, Description::Hull(_)));
+    let is_tall =
+        (1..=MOST_COLUMNS).contains(&m) && n >= LEAST_ASPECT * m && n * m >= LEAST_ENTRIES;
+    if !(is_tall && a.is_dense() && share.targets.len() == 1) {
+        return Ok(None);
+    }
+    let b = call.target(0);
+    context.enter(0, 0);
+    let (all, roundings) = match gram(context, n, m + 1, |j| if j < m { a.values(j) } else { b }) {
+        Err(Halt::Failed(error)) => return Err(error),
+        Err(_) => return Ok(None),
+        Ok(products) => products,
+    };
+    let (products, square) = (&all[m * (m + 1)..][..m], all[m * (m + 1) + m]);
+    let of_a = memory::collect((0..m * m).map(|k| all[k / m * (m + 1) + k % m]))?;
+    let Some(lower) = cholesky(&of_a, m)? else { return Ok(None) };
+    let space = ColumnSpace::new(of_a, m, roundings, is_hull)?;
+    let space = space.filter(|space| space.is_well_conditioned() && !space.may_have_light_rows());
+    let is_safe = SAFE_SQUARES.contains(&square)
+        || (square == 0.0 && products.iter().all(|&it| it == 0.0) && is_hull);
+    let Some(space) = space.filter(|_| is_safe) else { return Ok(None) };
+
+    let (weights, mut info) = solve_small(context, &lower, (products, square), is_hull, options)?;
+    let limits = call.per_target.limits(0);
+    let proof =
+        space.check(&weights, products, (square.sqrt(), 0.0), limits, &mut memory::filled(m, 0.0)?);
+    let proof =
+        proof.filter(|proof| info.status == Status::Optimal && proof.violation <= call.tolerance);
+    if proof.is_none() && !matches!(info.status, Status::IterationLimit | Status::Interrupted) {
+        return Ok(None);
+    }
+
+    let wants_facts = share.wants_facts();
+    let Outputs { z, weights: out, .. } = share.outputs(0, m, b, limits);
+    if wants_facts || !z.is_empty() {
+        info.distance = form_point(context, &a, &weights, b, z)?;
+    }
+    if let Some(proof) = proof {
+        info.violation = proof.violation;
+        match Nearness::of(info.distance, &proof) {
+            Nearness::Unclear if wants_facts || !z.is_empty() => return Ok(None),
+            Nearness::Reached => {
+                info.distance = 0.0;
+                z.copy_from_slice(&b[..z.len()]);
+            }
+            _ => {}
+        }
+    }
+    out.into_iter().for_each(|out| out.copy_from_slice(&weights));
+    share.report(0, &info);
+    Ok(Some(info.status))
+}
+
+/// The weights and the facts for the columns of R, given the rows of L = R' for A, A'b and |b|^2.
+fn solve_small(
+    context: &Context<'_>,
+    lower: &[f64],
+    (products, square): (&[f64], f64),
+    is_hull: bool,
+    options: &Options<'_>,
+) -> Result<(Vec<f64>, Info), Error> {
+    let m = products.len();
+    let entry = |k: usize| if k % (m + 1) < m { lower[k / (m + 1) * m + k % (m + 1)] } else { 0.0 };
+    let (r, mut target) =
+        (memory::collect((0..m * (m + 1)).map(entry))?, memory::filled(m + 1, 0.0)?);
+    for i in 0..m {
+        let known: f64 = (0..i).map(|k| lower[i * m + k] * target[k]).sum();
+        target[i] = (products[i] - known) / lower[i * m + i];
+    }
+    // The part of b that no column reaches, so that progress is reported with the true distance.
+    target[m] = (square - target.iter().map(|t| t * t).sum::<f64>()).max(0.0).sqrt();
+    let r = DMatrixView::from_slice(&r, m + 1, m).into();
+    let set = if is_hull { Description::Hull(r) } else { Description::Cone(r) };
+    let (mut weights, mut info) = (memory::filled(m, 0.0)?, [Info::PENDING]);
+    let outputs = Share {
+        targets: 0..1,
+        z: &mut [],
+        weights: Some(&mut weights),
+        facts: Facts::Infos(&mut info),
+    };
+    let exactly = Options { tolerance: None, ..*options };
+    run(context, Onto::Fresh(set), DMatrixView::from_slice(&target, m + 1, 1), &exactly, outputs)?;
+    Ok((weights, info[0]))
+}
+
+/// Returns |b - z| for z = A weights, which is stored unless `z` is empty.
+fn form_point(
+    context: &Context<'_>,
+    a: &Matrix<'_>,
+    weights: &[f64],
+    b: &[f64],
+    z: &mut [f64],
+) -> Result<f64, Error> {
+    let (isa, piece) = (context.team.isa, b.len().div_ceil(64).next_multiple_of(STRETCH));
+    let mut support = memory::collect(0..weights.len())?;
+    support.retain(|&j| weights[j] != 0.0);
+    let mut squares = [0.0; 64];
+    let stored = z.chunks_mut(piece).map(Some).chain(std::iter::repeat_with(|| None));
+    let pieces = (0..b.len()).step_by(piece).zip(stored).zip(&mut squares);
+    context.team.for_each(b.len() * (support.len() + 2), pieces, |((start, mut z), square)| {
+        let mut unstored = [0.0; STRETCH];
+        for first in (start..b.len().min(start + piece)).step_by(STRETCH) {
+            let z = z.as_mut().map_or(&mut unstored[..], |z| &mut z[first - start..]);
+            let z = &mut z[..STRETCH.min(b.len() - first)];
+            combine(isa, a, (&support, weights), first, z);
+            *square += isa.square_distance(&b[first..], z);
+        }
+    });
+    Ok(squares.iter().sum::<f64>().sqrt())
+}
