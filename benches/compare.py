@@ -11,6 +11,7 @@ import scipy.sparse
 import batches
 import constrained
 import problems
+import sparse
 from library import ROOT, ctp
 from peers import Solver, daqp_solve, print_blas, scipy_nnls
 from problems import Problem
@@ -134,8 +135,8 @@ def workloads(data: Path) -> None:
 
     for problem in real.values():
         if np.count_nonzero(problem.a) < problem.a.size / 10:
-            sparse = ctp(scipy.sparse.csc_array(problem.a), problem.b)
-            versus(f"{problem.name}: dense, sparse", problem, ctp(problem.a, problem.b), sparse)
+            compressed = ctp(scipy.sparse.csc_array(problem.a), problem.b)
+            versus(f"{problem.name}: dense, sparse", problem, ctp(problem.a, problem.b), compressed)
 
 
 def ill_conditioned() -> None:
@@ -177,6 +178,8 @@ SECTIONS: dict[str, Callable[[Path], None]] = {
     "polyhedra": lambda _: constrained.polyhedra(),
     "batches": batches.batches,
     "tall": lambda _: batches.tall(),
+    "sparse": lambda _: sparse.cones(),
+    "public": sparse.polyhedra,
 }
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 //! Choosing, from the scores of all columns, the few that a round will pivot among.
 
 use super::{Face, Round, Violations};
+use crate::basis::Basis;
 use crate::certificate::Witness;
 use crate::problem::Point;
 use crate::threads::Halt;

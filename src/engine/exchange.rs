@@ -5,12 +5,13 @@
 
 use super::violations::count_above;
 use super::{Candidates, Face, Router, interior};
+use crate::basis::Basis;
 use crate::certificate::Witness;
 use crate::problem::Point;
 use crate::threads::Halt;
 
 /// Weights and scores below this share of the problem's scale are left for the pivots to judge.
-const NEGLIGIBLE: f64 = 1e-11;
+pub(super) const NEGLIGIBLE: f64 = 1e-11;
 /// A backstop. Each turn has to fill the basis or cut the errors by a tenth.
 const MAX_TURNS: usize = 30;
 
@@ -116,7 +117,7 @@ pub(super) fn guess(
         let (sample, rest) =
             candidates.chosen().split_at(candidates.chosen().len().min(GROWTH * used));
         face.tableau_mut().replace(problem.source, &guess.support, sample)?;
-        if !rest.is_empty() && face.tableau().basis().len() == kept + sample.len() {
+        if !rest.is_empty() && face.tableau().columns().len() == kept + sample.len() {
             face.tableau_mut().extend(problem.source, rest)?;
         }
         face.solve_on_basis(&mut guess, witness)?;

@@ -14,11 +14,12 @@ mod face;
 mod interior;
 mod remedy;
 mod route;
+mod sparse;
 mod violations;
 
 pub(crate) use face::{Tally, meet_level};
 
-use crate::basis::Tableau;
+use crate::basis::{Basis, Sparse, Tableau};
 use crate::certificate::Witness;
 use crate::generators::Gram;
 use crate::problem::{Point, Problem};
@@ -52,16 +53,31 @@ impl Workspace {
 
     /// Improves `self.point` as far as rounding allows, and leaves its witness.
     pub fn solve(&mut self, problem: Problem<'_>, tally: &mut Tally) -> Result<(), Halt> {
-        let Self { point, witness, scratch, tableau, candidates } = self;
-        witness.reset(&problem)?;
-        let outcome = Face::start(problem, point, tableau, scratch, tally, witness)
-            .and_then(|face| minimise(face, witness, candidates));
+        self.witness.reset(&problem)?;
+        let outcome = self.by_best_route(problem, tally);
+        let Self { point, witness, .. } = self;
         point.retain(|_, weight| weight != 0.0);
         point.held.recount();
         if matches!(outcome, Err(Halt::Interrupted | Halt::IterationLimit)) {
             problem.residual(point, witness.y_mut());
         }
         outcome
+    }
+
+    fn by_best_route(&mut self, problem: Problem<'_>, tally: &mut Tally) -> Result<(), Halt> {
+        let Self { point, witness, scratch, tableau, candidates } = self;
+        if sparse::suits(problem.generators(), tally) {
+            let mut basis = Sparse::default();
+            let face = Face::start(problem, point, &mut basis, scratch, tally, witness)?;
+            if sparse::minimise(face, witness)? || point.support.len() > sparse::LARGEST_TABLEAU {
+                return Ok(());
+            }
+        }
+        minimise(
+            Face::start(problem, point, tableau, scratch, tally, witness)?,
+            witness,
+            candidates,
+        )
     }
 }
 
@@ -119,6 +135,7 @@ fn minimise(
             }
             None => {
                 witness.rest_are_dependent = accurate && !stalled && round.unresolved;
+                face.tableau_mut().dismiss_candidates();
                 return face.tidy(witness, violations.noise);
             }
         }

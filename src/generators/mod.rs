@@ -8,6 +8,7 @@ mod centre;
 mod gram;
 mod measure;
 mod products;
+mod reader;
 mod rows;
 mod storage;
 mod wide;
@@ -17,7 +18,11 @@ pub(crate) use rows::{LIGHT, LIGHTEST, RowWeights};
 
 use crate::threads::Context;
 use crate::{Error, Matrix, memory};
+use reader::Reader;
 use storage::Storage;
+
+/// 2^64 over the golden ratio.
+const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 pub(crate) struct Generators<'a> {
     storage: Storage<'a>,
@@ -104,9 +109,23 @@ impl Generators<'_> {
         self.row_weights.as_ref()
     }
 
-    /// Equal columns have the same fingerprint, and its high bits are well mixed.
-    pub fn fingerprint(&self, j: usize) -> u64 {
-        self.scales[j].to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    /// The same for columns of the same length. Its high bits are well mixed.
+    pub fn length_hash(&self, j: usize) -> u64 {
+        self.scales[j].to_bits().wrapping_mul(MIXER)
+    }
+
+    /// The same for equal columns.
+    pub fn hash(&self, j: usize) -> u64 {
+        let mut hash = 0u64;
+        self.matrix().for_each_entry(self.source(j), |i, value| {
+            // Adding zero makes a negative zero equal a plain one.
+            let bits = (value + 0.0).to_bits();
+            hash = hash.wrapping_add(
+                ((bits ^ bits >> 32) | 1)
+                    .wrapping_mul((i as u64 + 1).wrapping_mul(MIXER).rotate_left(29)),
+            );
+        });
+        hash
     }
 
     /// Whether two columns are the same, and not zero.
@@ -181,22 +200,20 @@ impl Generators<'_> {
     }
 
     /// Calls `visit(i, M_ij)` for the stored entries of column `j`, but not for its lift.
-    pub fn for_each_scaled(&self, j: usize, mut visit: impl FnMut(usize, f64)) {
-        self.for_each_entry(j, |i, value| visit(i, self.scales[j] * value));
+    pub fn for_each_scaled(&self, j: usize, visit: impl FnMut(usize, f64)) {
+        self.reader().for_each_scaled(j, visit);
     }
 
-    /// Calls `visit(i, prescale * (a_ij - c_i))` for the stored entries of column `j`. In a sparse
-    /// matrix c_i is 0 unless every column stores row i, so the pattern is that of A.
     #[inline(always)]
-    fn for_each_entry(&self, j: usize, mut visit: impl FnMut(usize, f64)) {
-        let j = self.source(j);
-        if self.centre.is_none() && self.prescales.is_none() {
-            return self.matrix().for_each_entry(j, visit);
-        }
-        let prescale = self.prescale(j);
-        self.matrix().for_each_entry(j, |i, value| {
-            visit(i, prescale * (value - self.centre.as_ref().map_or(0.0, |centre| centre[i])));
-        });
+    fn for_each_entry(&self, j: usize, visit: impl FnMut(usize, f64)) {
+        self.reader().for_each_entry(j, visit);
+    }
+
+    /// For loops over many short columns.
+    #[inline(always)]
+    pub fn reader(&self) -> Reader<'_> {
+        let is_bare = self.centre.is_none() && self.prescales.is_none();
+        Reader { generators: self, compressed: self.storage.compressed().filter(|_| is_bare) }
     }
 }
 

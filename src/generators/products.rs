@@ -29,9 +29,10 @@ impl Generators<'_> {
                     scores,
                 );
             } else {
+                let reader = self.reader();
                 for (k, score) in scores.iter_mut().enumerate() {
                     let mut sum = 0.0;
-                    self.for_each_entry(index(k), |i, value| sum += value * y[i]);
+                    reader.for_each_entry(index(k), |i, value| sum += value * y[i]);
                     *score = sum;
                 }
             }
@@ -50,9 +51,10 @@ impl Generators<'_> {
     pub fn combine(&self, team: &Team, list: &[usize], sign: f64, x: &[f64], sum: &mut [f64]) {
         let weight = |k: usize| sign * x[k] * self.scales[list[k]];
         if !self.is_plain() {
+            let reader = self.reader();
             for (k, &j) in list.iter().enumerate() {
                 let weight = weight(k);
-                self.for_each_entry(j, |i, value| sum[i] += weight * value);
+                reader.for_each_entry(j, |i, value| sum[i] += weight * value);
             }
             return;
         }
@@ -66,6 +68,19 @@ impl Generators<'_> {
                 sum,
             );
         });
+    }
+
+    /// `y -= M[.., list] step`, whose lifted entry is known to be `rise`.
+    pub fn subtract_move(
+        &self,
+        team: &Team,
+        list: &[usize],
+        step: &[f64],
+        rise: f64,
+        y: &mut [f64],
+    ) {
+        self.combine(team, list, -1.0, step, y);
+        y[self.dimension()..].iter_mut().for_each(|last| *last -= rise);
     }
 
     /// `out = factor * M[first.., j]`, for as many rows as `out` has.

@@ -4,6 +4,7 @@ use nalgebra::DMatrixView;
 
 use crate::memory::{self, Buffer};
 use crate::threads::Team;
+use crate::types::Compressed;
 use crate::{Error, Matrix};
 
 /// The side of a tile whose rows and columns both stay in the first-level cache.
@@ -26,6 +27,15 @@ impl Storage<'_> {
             Self::Sparse { rows, starts, indices, values } => {
                 Matrix::known_sparse(*rows, starts, indices, values)
             }
+        }
+    }
+
+    #[inline(always)]
+    pub fn compressed(&self) -> Option<Compressed<'_>> {
+        match self {
+            Self::Borrowed(matrix) => matrix.compressed(),
+            Self::Dense { .. } => None,
+            Self::Sparse { starts, indices, values, .. } => Some((starts, indices, values)),
         }
     }
 

@@ -29,9 +29,11 @@ impl Generators<'_> {
                     isa.vectorize(
                         #[inline(always)]
                         || {
-                            self.for_each_entry(j, |i, entry| {
-                                sum = sum.plus_multiple(entry, y.get(i))
-                            })
+                            self.reader().for_each_entry(
+                                j,
+                                #[inline(always)]
+                                |i, entry| sum = sum.plus_multiple(entry, y.get(i)),
+                            )
                         },
                     );
                 }
@@ -72,9 +74,11 @@ impl Generators<'_> {
                 #[inline(always)]
                 || {
                     for (j, weight) in terms() {
-                        self.for_each_entry(j, |i, entry| {
-                            sum.set(i, sum.get(i).plus_multiple(entry, weight))
-                        });
+                        self.reader().for_each_entry(
+                            j,
+                            #[inline(always)]
+                            |i, entry| sum.set(i, sum.get(i).plus_multiple(entry, weight)),
+                        );
                     }
                 },
             );

@@ -10,6 +10,9 @@ use crate::Error;
 #[derive(Clone, Copy, Debug)]
 pub struct Matrix<'a>(Storage<'a>);
 
+/// The column starts, the row indices and the values of a sparse matrix.
+pub(crate) type Compressed<'a> = (&'a [usize], &'a [usize], &'a [f64]);
+
 #[derive(Clone, Copy, Debug)]
 enum Storage<'a> {
     Dense(DMatrixView<'a, f64>),
@@ -89,6 +92,16 @@ impl<'a> Matrix<'a> {
         match self.0 {
             Storage::Dense(view) => view.ncols(),
             Storage::Sparse { column_starts, .. } => column_starts.len() - 1,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn compressed(&self) -> Option<Compressed<'a>> {
+        match self.0 {
+            Storage::Dense(_) => None,
+            Storage::Sparse { column_starts, row_indices, values, .. } => {
+                Some((column_starts, row_indices, values))
+            }
         }
     }
 

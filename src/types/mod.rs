@@ -7,7 +7,7 @@ mod solution;
 
 pub use error::Error;
 pub use matrix::Matrix;
-pub(crate) use matrix::column_of;
+pub(crate) use matrix::{Compressed, column_of};
 pub(crate) use options::Callback;
 pub use options::{Method, NonFinite, Options, Progress};
 pub use solution::{Info, Solution, Solutions, Status};

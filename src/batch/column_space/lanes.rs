@@ -129,10 +129,10 @@ impl InStep for (&mut Group, &ColumnSpace) {
             let (multipliers, least_squares) = group.solve_on_basis(v, space);
             let (leaving, entering) = group.wrong_columns(v, space, multipliers);
             let mut changes = 0;
-            for l in 0..LANES {
+            for (l, &least_square) in least_squares.iter().enumerate() {
                 let (all, worst) = (leaving.all[l].to_bits(), entering.worst[l].to_bits());
                 let (leaving, entering) = match turn {
-                    _ if least_squares[l] < LEAST_SQUARE || turn + 1 == MOST_TURNS => (0, 0),
+                    _ if least_square < LEAST_SQUARE || turn + 1 == MOST_TURNS => (0, 0),
                     _ if turn < bold_turns => (all, entering.all[l].to_bits()),
                     _ if turn < BRISK_TURNS || all == 0 => (all, worst),
                     _ => (leaving.worst[l].to_bits(), 0),

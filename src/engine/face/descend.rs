@@ -1,6 +1,7 @@
 //! Wolfe's minor cycle: towards the optimum on the basis, dropping the columns that block the way.
 
 use super::Face;
+use crate::basis::Basis;
 use crate::kernels::Wide;
 use crate::threads::Halt;
 
@@ -13,10 +14,15 @@ pub(super) struct Blocker {
     bound: f64,
 }
 
-impl Face<'_> {
-    /// Follows `self.step`. Where a weight reaches a bound, drops its column and turns towards the
-    /// optimum of the smaller basis. Returns the sum of the squared changes of weight.
-    pub(super) fn descend(&mut self) -> Result<f64, Halt> {
+pub(in crate::engine) trait Descend {
+    /// Follows the step, which a bound may block, and drops the columns that reach theirs. Returns the
+    /// sum of the squared changes of weight, if updates suffer from it.
+    fn descend(&mut self) -> Result<f64, Halt>;
+}
+
+impl Descend for Face<'_> {
+    /// After each drop, turns towards the optimum of the smaller basis.
+    fn descend(&mut self) -> Result<f64, Halt> {
         let (problem, isa, mut travel) = (self.problem, self.problem.team().isa, 0.0);
         // With costs, the distance that is reported is |t - y|, and it grows by as much.
         let sign = if problem.has_costs() { 1.0 } else { -1.0 };
@@ -43,7 +49,9 @@ impl Face<'_> {
             problem.context().poll()?;
         }
     }
+}
 
+impl<B: Basis> Face<'_, B> {
     /// Goes this `fraction` of the step.
     pub(super) fn move_weights(&mut self, fraction: f64) {
         let bounds = self.problem.bounds;

@@ -1,8 +1,10 @@
 //! A feasible point and the factorization of its basis, which only this module keeps in step.
 //!
 //! `start` makes them from any weights, `refine` moves to the optimum on the basis, `pivot` adds
-//! columns, `descend` drops them, and `tidy` clears what rounding left behind.
+//! columns, `descend` drops them, and `tidy` clears what rounding left behind. `bulk` adds and
+//! drops them on a sparse basis.
 
+mod bulk;
 mod descend;
 mod pivot;
 mod refine;
@@ -12,10 +14,12 @@ mod sum;
 mod tidy;
 mod verdict;
 
+pub(super) use bulk::take_violated;
 pub(super) use pivot::Round;
 pub(crate) use sum::meet_level;
 
-use crate::basis::Tableau;
+use crate::basis::{Basis, Tableau};
+use crate::certificate::Witness;
 use crate::problem::{Point, Problem};
 use crate::threads::Halt;
 use crate::{Error, Progress};
@@ -29,10 +33,10 @@ pub(crate) struct Tally {
     pub limit: usize,
 }
 
-pub(super) struct Face<'a> {
+pub(super) struct Face<'a, B = Tableau> {
     problem: Problem<'a>,
     point: &'a mut Point,
-    tableau: &'a mut Tableau,
+    tableau: &'a mut B,
     /// A change of the basis's weights.
     step: &'a mut Vec<f64>,
     tally: &'a mut Tally,
@@ -49,7 +53,7 @@ pub(super) struct Face<'a> {
     tails: Vec<f64>,
 }
 
-impl<'a> Face<'a> {
+impl<'a, B: Basis> Face<'a, B> {
     pub fn problem(&self) -> Problem<'a> {
         self.problem
     }
@@ -58,12 +62,12 @@ impl<'a> Face<'a> {
         self.point
     }
 
-    pub fn tableau(&self) -> &Tableau {
+    pub fn tableau(&self) -> &B {
         self.tableau
     }
 
     /// For changing the candidates. Whoever changes the basis ends with [`Self::adopt`].
-    pub fn tableau_mut(&mut self) -> &mut Tableau {
+    pub fn tableau_mut(&mut self) -> &mut B {
         self.tableau
     }
 
@@ -84,12 +88,6 @@ impl<'a> Face<'a> {
     #[inline(always)]
     pub fn violation(&self, j: usize, score: f64) -> f64 {
         self.problem.violation(self.point, j, score)
-    }
-
-    /// Dismisses the candidates that violate by less than `least`.
-    pub fn retain_candidates(&mut self, scores: &[f64], least: f64) -> Result<(), Error> {
-        self.tableau
-            .retain_candidates(|j| self.problem.violation(self.point, j, scores[j]) >= least)
     }
 
     pub fn is_precise(&self) -> bool {
@@ -127,9 +125,31 @@ impl<'a> Face<'a> {
         context.poll()
     }
 
+    /// As [`Self::report`], while a `guess` with the residual in `witness` is worked on.
+    pub fn report_guess(&self, guess: &Point, witness: &Witness) -> Result<(), Halt> {
+        let context = self.problem.context();
+        if context.is_watched() {
+            context.progress.set(Progress {
+                iterations: self.tally.additions,
+                support: guess.support.len(),
+                distance: self.problem.distance(witness.y()) * self.problem.target.unit,
+                ..context.progress.get()
+            });
+        }
+        context.poll()
+    }
+
     /// A change of weight, or a move, below this is lost in the rounding of Mx.
     fn resolution(&self) -> f64 {
         let rounding = if self.precise { f64::EPSILON.powi(2) } else { f64::EPSILON };
         0.5 * rounding * self.problem.movable_size(self.point)
+    }
+}
+
+impl Face<'_> {
+    /// Dismisses the candidates that violate by less than `least`.
+    pub fn retain_candidates(&mut self, scores: &[f64], least: f64) -> Result<(), Error> {
+        self.tableau
+            .retain_candidates(|j| self.problem.violation(self.point, j, scores[j]) >= least)
     }
 }

@@ -1,7 +1,9 @@
 //! Reaching the optimum on the basis to rounding, by iterative refinement.
 
 use super::Face;
+use super::descend::Descend;
 use crate::Error;
+use crate::basis::Basis;
 use crate::certificate::{Gauge, Witness};
 use crate::engine::ROUNDING;
 use crate::threads::Halt;
@@ -12,14 +14,20 @@ pub(super) const REACHED: f64 = 4.0 * f64::EPSILON;
 /// whole, as the rounding of the heavy rows' targets reaches it magnified.
 const ROW_ROUNDING: f64 = 32.0 * f64::EPSILON;
 
-impl Face<'_> {
+impl<B: Basis> Face<'_, B>
+where
+    Self: Descend,
+{
     /// Recomputes the residual y from the data, and corrects x and y together until y is orthogonal
     /// to the basis. Returns false if the factorization is too inaccurate for that.
     pub fn refine(&mut self, witness: &mut Witness) -> Result<bool, Halt> {
         self.point.held.recount();
         let problem = self.problem;
         if !(self.precise
-            && (problem.has_light_rows() || problem.has_costs() || !problem.bounds.are_conic()))
+            && (problem.has_light_rows()
+                || problem.has_costs()
+                || !problem.bounds.are_conic()
+                || self.tableau.is_damped()))
         {
             return self.refine_in_double(witness);
         }
@@ -51,8 +59,7 @@ impl Face<'_> {
             if error >= 0.25 * previous && previous > 0.0 {
                 return Ok(error <= 32.0 * ROUNDING * length);
             }
-            let multiplier = self.tableau.constrain(rise);
-            self.tableau.step(self.step);
+            let multiplier = self.tableau.solve(problem.source, rise, self.step)?;
             if !self.step.iter().all(|change| change.is_finite()) {
                 return Ok(false);
             }

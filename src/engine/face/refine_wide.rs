@@ -6,6 +6,8 @@
 //! corrects x and y together on  y + Mx = t,  M'y = c,  from errors computed in twice the precision.
 
 use super::Face;
+use super::descend::Descend;
+use crate::basis::Basis;
 use crate::certificate::{Witness, allowed_score};
 use crate::engine::violations::wide_rounding;
 use crate::kernels::{Wide, WideVector};
@@ -16,7 +18,10 @@ use crate::{Error, memory};
 /// share of S coming, however long the iteration goes on.
 const SETTLED_STEP: f64 = 1e-7;
 
-impl Face<'_> {
+impl<B: Basis> Face<'_, B>
+where
+    Self: Descend,
+{
     /// As [`Self::refine`]. If it fails, the point is no worse than it was.
     pub(super) fn refine_wide(&mut self, witness: &mut Witness) -> Result<bool, Halt> {
         // Each turn but the last removes a column.
@@ -68,8 +73,7 @@ impl Face<'_> {
                 return Ok(fits && slope <= 0.5 * allowed_score(&problem, length, scale));
             }
             earlier = [earlier[1], error];
-            let multiplier = self.tableau.constrain(rise);
-            self.tableau.step(self.step);
+            let multiplier = self.tableau.solve(problem.source, rise, self.step)?;
             isa.add_scaled(1.0, self.step, &mut total);
             source.generators.subtract_wide(problem.team(), &self.point.support, self.step, &mut r);
             if self.tableau.is_orthogonal() {

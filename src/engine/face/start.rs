@@ -1,7 +1,7 @@
 //! Turning any weights, or none, into a feasible point with a factored basis.
 
 use super::{Face, Tally, meet_level};
-use crate::basis::Tableau;
+use crate::basis::Basis;
 use crate::certificate::Witness;
 use crate::problem::{Point, Problem};
 use crate::threads::Halt;
@@ -12,12 +12,12 @@ pub(super) const ABSURD_WEIGHT: f64 = 1e30;
 /// The first room made for a basis, so that small problems allocate once.
 const FIRST_ROOM: usize = 128;
 
-impl<'a> Face<'a> {
+impl<'a, B: Basis> Face<'a, B> {
     /// Starts from whatever is usable in `point`.
     pub fn start(
         problem: Problem<'a>,
         point: &'a mut Point,
-        tableau: &'a mut Tableau,
+        tableau: &'a mut B,
         step: &'a mut Vec<f64>,
         tally: &'a mut Tally,
         witness: &mut Witness,
@@ -40,17 +40,9 @@ impl<'a> Face<'a> {
         Ok(face)
     }
 
-    /// Factors the point's basis again, with Q if `orthogonal`.
-    pub fn refactor(&mut self, orthogonal: bool, witness: &mut Witness) -> Result<(), Halt> {
-        if orthogonal != self.tableau.is_orthogonal() {
-            self.tableau.set_orthogonal(orthogonal, self.problem.generators());
-        }
-        self.factor_point(witness)
-    }
-
     fn keep_usable_weights(&mut self) -> Result<(), Error> {
         let problem = self.problem;
-        self.tableau.reset(problem.generators())?;
+        let rank = self.tableau.reset(problem.generators())?;
         self.make_room(FIRST_ROOM)?;
         let (bounds, point) = (problem.bounds, &mut *self.point);
         point.held.reset(bounds, problem.generators().count())?;
@@ -59,7 +51,6 @@ impl<'a> Face<'a> {
             _ if !(f64::MIN_POSITIVE..ABSURD_WEIGHT).contains(&x.abs()) => Some(bounds.home(j)),
             _ => (bounds.room(j, x) <= 0.0).then(|| bounds.clamp(j, x)),
         });
-        let rank = problem.generators().max_rank();
         if point.support.len() > rank {
             let mut heaviest = memory::collect(point.entries())?;
             heaviest.sort_unstable_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
@@ -84,9 +75,45 @@ impl<'a> Face<'a> {
         Ok(())
     }
 
+    /// Moves to a guessed point on the tableau's basis, counting the columns that come and go.
+    pub fn adopt(&mut self, mut guess: Point, witness: &mut Witness) -> Result<(), Halt> {
+        let stay = self.point.support.iter().filter(|&&j| self.tableau.contains(j)).count();
+        self.tally.additions += guess.support.len() - stay;
+        self.tally.deletions += self.point.support.len() - stay;
+        let bounds = self.problem.bounds;
+        guess.rescale(|j, x| bounds.clamp(j, if x.abs() < ABSURD_WEIGHT { x } else { 0.0 }));
+        *self.point = guess;
+        self.tails.clear();
+        self.make_room(0)?;
+        if meet_level(&self.problem, self.point, witness)? {
+            self.factor_point(witness)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Reserves what the pivots among the tableau's columns, or among `least`, will need.
+    pub(super) fn make_room(&mut self, least: usize) -> Result<(), Error> {
+        let room = self.tableau.width().max(least) + 1;
+        memory::reserve(&mut self.point.support, room)?;
+        memory::reserve(&mut self.point.weights, room)?;
+        memory::reserve(&mut self.tails, if self.precise { room } else { 0 })?;
+        memory::reserve(self.step, room)
+    }
+}
+
+impl Face<'_> {
+    /// Factors the point's basis again, with Q if `orthogonal`.
+    pub fn refactor(&mut self, orthogonal: bool, witness: &mut Witness) -> Result<(), Halt> {
+        if orthogonal != self.tableau.is_orthogonal() {
+            self.tableau.set_orthogonal(orthogonal, self.problem.generators());
+        }
+        self.factor_point(witness)
+    }
+
     /// Gives `guess` the tableau's basis, and the weights that are best there, bounds or no bounds.
     pub fn solve_on_basis(&mut self, guess: &mut Point, witness: &mut Witness) -> Result<(), Halt> {
-        let (problem, basis) = (self.problem, self.tableau.basis());
+        let (problem, basis) = (self.problem, self.tableau.columns());
         // Columns that the factorization has turned away go home.
         guess.hold(|j, _| Some(problem.bounds.home(j)));
         basis.iter().for_each(|&j| _ = guess.held.take(j));
@@ -112,31 +139,5 @@ impl<'a> Face<'a> {
             y[problem.generators().dimension()..].iter_mut().for_each(|last| *last += multiplier);
         }
         witness.price(&problem);
-    }
-
-    /// Moves to a guessed point on the tableau's basis, counting the columns that come and go.
-    pub fn adopt(&mut self, mut guess: Point, witness: &mut Witness) -> Result<(), Halt> {
-        let stay = self.point.support.iter().filter(|&&j| self.tableau.contains(j)).count();
-        self.tally.additions += guess.support.len() - stay;
-        self.tally.deletions += self.point.support.len() - stay;
-        let bounds = self.problem.bounds;
-        guess.rescale(|j, x| bounds.clamp(j, if x.abs() < ABSURD_WEIGHT { x } else { 0.0 }));
-        *self.point = guess;
-        self.tails.clear();
-        self.make_room(0)?;
-        if meet_level(&self.problem, self.point, witness)? {
-            self.factor_point(witness)
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Reserves what the pivots among the tableau's columns, or among `least`, will need.
-    pub(super) fn make_room(&mut self, least: usize) -> Result<(), Error> {
-        let room = (self.tableau.basis().len() + self.tableau.candidates().len()).max(least) + 1;
-        memory::reserve(&mut self.point.support, room)?;
-        memory::reserve(&mut self.point.weights, room)?;
-        memory::reserve(&mut self.tails, if self.precise { room } else { 0 })?;
-        memory::reserve(self.step, room)
     }
 }

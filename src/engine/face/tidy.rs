@@ -1,6 +1,7 @@
 //! Choosing, among weights that give the same point, those that people expect.
 
 use super::Face;
+use crate::basis::Basis;
 use crate::certificate::{Gauge, Witness};
 use crate::kernels::WideVector;
 use crate::problem::Point;
@@ -13,7 +14,7 @@ const SPECKS: [f64; 2] = [1e-14, 1e-9];
 /// How far z may move for it: the rounding of the sum that forms it.
 const HARMLESS: f64 = 4.0 * f64::EPSILON;
 
-impl Face<'_> {
+impl<B: Basis> Face<'_, B> {
     /// The witness stays valid, as z does not move. Scores up to `noise` are rounding.
     pub fn tidy(mut self, witness: &mut Witness, noise: f64) -> Result<(), Halt> {
         for share in SPECKS {
@@ -58,15 +59,18 @@ impl Face<'_> {
             return Ok(true);
         }
         self.tableau.replace(source, &rest.support, &[])?;
-        if self.tableau.basis() != rest.support {
+        if self.tableau.columns() != rest.support {
             return Ok(false);
         }
         // The other weights take over M x of the specks, as far as they can.
         let mut missing = memory::filled(generators.rows(), 0.0)?;
         problem.combine(&specks, &mut missing);
         self.tableau.load_vector(source, &missing);
-        self.tableau.constrain(generators.lifts().map_or(0.0, |lifts| specks.level(lifts)));
-        self.tableau.step(self.step);
+        self.tableau.solve(
+            source,
+            generators.lifts().map_or(0.0, |lifts| specks.level(lifts)),
+            self.step,
+        )?;
         generators.combine(problem.team(), &rest.support, -1.0, self.step, &mut missing);
         problem.team().isa.add_scaled(1.0, self.step, &mut rest.weights);
         let harmless = gauge.admits(&missing[..generators.dimension()], HARMLESS)
@@ -86,7 +90,7 @@ impl Face<'_> {
         r.heads.iter_mut().zip(witness.y()).for_each(|(r, y)| *r -= y);
         self.tableau.load_vector(problem.source, &r.heads);
         memory::reserve(&mut witness.lost_weights, self.size())?;
-        self.tableau.step(&mut witness.lost_weights);
+        self.tableau.solve(problem.source, 0.0, &mut witness.lost_weights)?;
         Ok(())
     }
 
@@ -95,32 +99,35 @@ impl Face<'_> {
         let (problem, generators) = (self.problem, self.problem.generators());
         let Point { support, held, .. } = &mut *self.point;
         // One bit for each length in the basis rules out nearly every other column.
-        let bit = |j: usize| (generators.fingerprint(j) >> 52) as usize;
+        let bit = |j: usize| (generators.length_hash(j) >> 52) as usize;
         let mut lengths = [0u64; 64];
         support.iter().for_each(|&j| lengths[bit(j) / 64] |= 1 << (bit(j) % 64));
         let end = support.iter().copied().max().unwrap_or(0);
-        let mut by_length = Vec::new();
+        let mut by_hash = Vec::new();
         for (i, score) in scores[..end].iter().enumerate() {
             // A twin has the same score, which vanishes on the basis.
-            if score.abs() > noise || lengths[bit(i) / 64] >> (bit(i) % 64) & 1 == 0 {
-                continue;
-            }
-            if held.get(i) != 0.0 || problem.bounds.home(i) != 0.0 {
-                continue;
-            }
-            if by_length.is_empty() {
-                let prints = support.iter().map(|&j| generators.fingerprint(j));
-                by_length = memory::collect(prints.zip(0..support.len()))?;
-                by_length.sort_unstable();
-            }
-            let print = generators.fingerprint(i);
-            let mut alike = by_length[by_length.partition_point(|&(other, _)| other < print)..]
-                .iter()
-                .take_while(|&&(other, _)| other == print);
-            if let Some(&(_, k)) =
-                alike.find(|&&(_, k)| i < support[k] && problem.are_twins(i, support[k]))
+            let is_suspect = score.abs() <= noise && lengths[bit(i) / 64] >> (bit(i) % 64) & 1 == 1;
+            if !is_suspect
+                || self.tableau.contains(i)
+                || held.get(i) != 0.0
+                || problem.bounds.home(i) != 0.0
             {
-                support[k] = i;
+                continue;
+            }
+            if by_hash.is_empty() {
+                by_hash = memory::collect(
+                    support.iter().map(|&j| generators.hash(j)).zip(0..support.len()),
+                )?;
+                by_hash.sort_unstable();
+            }
+            let hash = generators.hash(i);
+            let alike = by_hash[by_hash.partition_point(|&(other, _)| other < hash)..].iter();
+            for &(_, k) in alike.take_while(|&&(other, _)| other == hash) {
+                // A damped basis can hold several twins, but a column stands in it only once.
+                if i < support[k] && problem.are_twins(i, support[k]) {
+                    support[k] = i;
+                    break;
+                }
             }
         }
         Ok(())

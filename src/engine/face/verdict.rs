@@ -2,6 +2,7 @@
 
 use super::Face;
 use super::descend::Blocker;
+use crate::basis::Basis;
 use crate::certificate::{DEFAULT_TOLERANCE, Gauge};
 use crate::threads::Halt;
 use crate::{Error, memory};

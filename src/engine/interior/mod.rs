@@ -8,6 +8,7 @@ mod normal;
 mod selection;
 
 use super::Face;
+use crate::basis::Basis;
 use crate::certificate::Witness;
 use crate::problem::{Point, Problem};
 use crate::threads::Halt;

@@ -128,8 +128,13 @@ impl Factorization for Cholesky {
     }
 
     fn subtract_move(&self, source: Source<'_>, rows: &Rows, change: Move<'_>, y: &mut [f64]) {
-        source.generators.combine(&source.context.team, rows.basis(), -1.0, change.step, y);
-        y[source.generators.dimension()..].iter_mut().for_each(|last| *last -= change.rise);
+        source.generators.subtract_move(
+            &source.context.team,
+            rows.basis(),
+            change.step,
+            change.rise,
+            y,
+        );
     }
 
     fn coordinates(&self, _: Source<'_>, rows: &Rows, _: &[f64], scores: &mut [f64]) {

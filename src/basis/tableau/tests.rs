@@ -7,6 +7,7 @@ use fastrand::Rng;
 use nalgebra::DMatrix;
 
 use super::Tableau;
+use crate::basis::Basis;
 use crate::generators::{Generators, Source};
 use crate::threads::Context;
 use crate::threads::Team;
@@ -16,7 +17,8 @@ fn assert_consistent(tableau: &Tableau, m: &DMatrix<f64>) {
     let (size, width) = (tableau.rows.size, tableau.rows.order.len());
     let rows =
         DMatrix::from_fn(size, width, |i, j| if i <= j { tableau.rows.row(i, 0)[j] } else { 0.0 });
-    let products = m.select_columns(tableau.basis()).tr_mul(&m.select_columns(&tableau.rows.order));
+    let products =
+        m.select_columns(tableau.columns()).tr_mul(&m.select_columns(&tableau.rows.order));
     assert_abs_diff_eq!(rows.columns(0, size).tr_mul(&rows), products, epsilon = 1e-13);
     for (position, column) in rows.column_iter().enumerate() {
         let spanned: f64 = column.iter().zip(&tableau.lift).map(|(v, lift)| v * lift).sum();

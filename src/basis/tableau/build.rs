@@ -7,60 +7,13 @@ use crate::{Error, blocked, memory};
 
 /// Up to this size, a basis is built by updates and the blocked kernels are left alone.
 pub(super) const SMALL_BASIS: usize = 32;
-/// Removing one column from the basis costs about as much as factoring this many afresh.
-const REMOVAL_COST: usize = 12;
 
 impl Tableau {
-    /// Starts afresh, with no basis and no candidates.
-    pub fn reset(&mut self, generators: &Generators<'_>) -> Result<(), Error> {
-        self.factorization.cholesky.gram.clear();
-        self.factorization.qr = None;
-        self.rows.order.clear();
-        self.rows.size = 0;
-        self.rows.present.clear();
-        memory::resize(&mut self.rows.present, generators.count(), false)
-    }
-
     /// Empties the basis, and from now on keeps Q or does not.
     pub fn set_orthogonal(&mut self, orthogonal: bool, generators: &Generators<'_>) {
         self.factorization.qr = orthogonal.then(|| Qr::new(generators.rows()));
         self.rows.size = 0;
         self.dismiss_candidates();
-    }
-
-    /// Makes `columns` the basis, in their order, less those that depend on earlier ones.
-    pub fn factor(&mut self, source: Source<'_>, columns: &[usize]) -> Result<(), Halt> {
-        // The factorization of the columns that lead both the old basis and the new one stands.
-        self.rows.size =
-            columns.iter().zip(self.basis()).take_while(|(new, old)| new == old).count();
-        self.extend(source, &columns[self.rows.size..])
-    }
-
-    /// Keeps of the basis only `kept`, which are in its order, and appends `columns`.
-    pub fn replace(
-        &mut self,
-        source: Source<'_>,
-        kept: &[usize],
-        columns: &[usize],
-    ) -> Result<(), Halt> {
-        self.dismiss_candidates();
-        let size = self.rows.size;
-        let first = kept.iter().zip(self.basis()).take_while(|(kept, old)| kept == old).count();
-        if REMOVAL_COST * (size - kept.len()) > size - first {
-            let mut all = memory::collect(kept.iter().copied())?;
-            memory::reserve(&mut all, kept.len() + columns.len())?;
-            all.extend_from_slice(columns);
-            return self.factor(source, &all);
-        }
-        let mut kept = kept.iter().rev().peekable();
-        for position in (first..size).rev() {
-            if kept.next_if_eq(&&self.rows.order[position]).is_none() {
-                source.context.poll()?;
-                self.remove(&source.context.team, position);
-                self.dismiss_candidates();
-            }
-        }
-        self.extend(source, columns)
     }
 
     /// Appends `columns` to the basis, less those that depend on earlier ones. No candidates stay.

@@ -1,0 +1,198 @@
+//! A basis of sparse columns, too many for a tableau. It is factored afresh when it is next solved on.
+//!
+//! Its columns may depend on each other. Steps are then damped, which picks the shortest of those
+//! that reach the optimum, and refinement removes what the damping leaves.
+
+mod envelope;
+mod normal;
+mod reordered;
+mod rows;
+
+use super::Basis;
+use crate::generators::{Columns, Generators, Source};
+use crate::kernels::WideVector;
+use crate::problem::Problem;
+use crate::threads::Halt;
+use crate::{Error, memory};
+use normal::Normal;
+
+/// A squared pivot below this share of its diagonal entry marks a dependent column.
+const LEAST_SQUARE: f64 = 1e-11;
+/// Far enough above that for the pivots to pass, and below the squared singular values of a grid with
+/// ten thousand points on a side.
+const DAMPING: f64 = 1e-10;
+/// The share of its error that an iterative solve leaves: for a guess, and for a step of refinement.
+const ROUGH: f64 = 1e-4;
+const FINE: f64 = 1e-7;
+const ABSENT: usize = usize::MAX;
+
+/// How much of the factorization is out of date.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+enum Stale {
+    Nothing,
+    Numbers,
+    #[default]
+    Pattern,
+}
+
+#[derive(Default)]
+pub(crate) struct Sparse {
+    columns: Vec<usize>,
+    /// The position of each column of M in the basis, or `ABSENT`.
+    places: Vec<usize>,
+    /// The scores that have been taken up.
+    scores: Vec<f64>,
+    normal: Normal,
+    stale: Stale,
+    /// The solutions for the scores and for e, in the order of the unknowns.
+    solutions: [Vec<f64>; 2],
+    /// While it is false, steps are only for guesses. They are then rougher, and stay damped once one
+    /// basis has been dependent.
+    pub is_exact: bool,
+}
+
+impl Sparse {
+    pub fn scores_mut(&mut self) -> &mut [f64] {
+        &mut self.scores
+    }
+
+    /// Adds `shift(k)` to the k-th diagonal entry of M_B'M_B, until the columns change.
+    pub fn shift(&mut self, source: Source<'_>, shift: impl Fn(usize) -> f64) -> Result<(), Halt> {
+        self.form(source)?;
+        self.stale = Stale::Numbers;
+        Ok(memory::assign(
+            &mut self.normal.shift,
+            self.normal.rows.positions.iter().map(|&k| shift(k)),
+        )?)
+    }
+
+    fn form(&mut self, source: Source<'_>) -> Result<(), Halt> {
+        if self.stale == Stale::Pattern {
+            source.context.poll()?;
+            self.normal.rows.fill(source.generators, &self.places, self.columns.len())?;
+            self.normal.shift.clear();
+            self.normal.is_damped &= !self.is_exact;
+            self.normal.form(source)?;
+            self.stale = Stale::Numbers;
+        }
+        Ok(())
+    }
+
+    /// Sets one of the `solutions` to that for the right side whose k-th entry is `side(k)`.
+    fn solve_for(
+        &mut self,
+        source: Source<'_>,
+        which: usize,
+        side: impl Fn(&Self, usize) -> f64,
+    ) -> Result<(), Halt> {
+        let mut solution = std::mem::take(&mut self.solutions[which]);
+        memory::assign(&mut solution, self.normal.rows.positions.iter().map(|&k| side(self, k)))?;
+        self.normal.solve(source, &mut solution, if self.is_exact { FINE } else { ROUGH })?;
+        self.solutions[which] = solution;
+        Ok(())
+    }
+}
+
+impl Basis for Sparse {
+    fn reset(&mut self, generators: &Generators<'_>) -> Result<usize, Error> {
+        *self = Self { places: memory::filled(generators.count(), ABSENT)?, ..Self::default() };
+        Ok(generators.count())
+    }
+
+    fn columns(&self) -> &[usize] {
+        &self.columns
+    }
+
+    fn width(&self) -> usize {
+        self.columns.len()
+    }
+
+    fn contains(&self, j: usize) -> bool {
+        self.places[j] != ABSENT
+    }
+
+    fn is_orthogonal(&self) -> bool {
+        false
+    }
+
+    fn is_damped(&self) -> bool {
+        self.normal.is_damped
+    }
+
+    fn factor(&mut self, source: Source<'_>, columns: &[usize]) -> Result<(), Halt> {
+        self.replace(source, &[], columns)
+    }
+
+    fn replace(&mut self, _: Source<'_>, kept: &[usize], columns: &[usize]) -> Result<(), Halt> {
+        if self.normal.shift.is_empty() && self.columns.iter().eq(kept.iter().chain(columns)) {
+            return Ok(());
+        }
+        self.columns.drain(..).for_each(|j| self.places[j] = ABSENT);
+        memory::reserve(&mut self.columns, kept.len() + columns.len())?;
+        self.columns.extend(kept.iter().chain(columns));
+        self.columns.iter().enumerate().for_each(|(k, &j)| self.places[j] = k);
+        self.stale = Stale::Pattern;
+        Ok(memory::resize(&mut self.scores, self.columns.len(), 0.0)?)
+    }
+
+    fn load_residual(&mut self, problem: &Problem<'_>, y: &[f64]) -> f64 {
+        self.load_vector(problem.source, y);
+        problem.charge(Columns::Listed(&self.columns), &mut self.scores);
+        problem.team().isa.largest_magnitude(&self.scores)
+    }
+
+    fn load_vector(&mut self, source: Source<'_>, v: &[f64]) {
+        source.generators.price(
+            &source.context.team,
+            Columns::Listed(&self.columns),
+            v,
+            &mut self.scores,
+        );
+    }
+
+    fn load_errors(
+        &mut self,
+        problem: &Problem<'_>,
+        y: &WideVector,
+        _: &[f64],
+    ) -> Result<f64, Error> {
+        let basis = Columns::Listed(&self.columns);
+        problem.generators().price_wide(problem.team(), basis, y, &mut self.scores);
+        problem.charge(basis, &mut self.scores);
+        Ok(problem.team().isa.largest_magnitude(&self.scores))
+    }
+
+    /// Nothing is updated along a step, so there is nothing to take up.
+    fn load_step(&mut self, _: &[f64]) {}
+
+    fn solve(&mut self, source: Source<'_>, rise: f64, step: &mut Vec<f64>) -> Result<f64, Halt> {
+        let lifts = source.generators.lifts();
+        self.form(source)?;
+        if std::mem::replace(&mut self.stale, Stale::Nothing) == Stale::Numbers {
+            self.normal.factor(source)?;
+            if let Some(lifts) = lifts {
+                self.solve_for(source, 1, |it, k| lifts[it.columns[k]])?;
+            }
+        }
+        self.solve_for(source, 0, |it, k| it.scores[k])?;
+        let ([free, lifted], rows, mut multiplier) = (&mut self.solutions, &self.normal.rows, 0.0);
+        if let Some(lifts) = lifts {
+            let level =
+                |x: &[f64]| rows.columns.iter().zip(x).map(|(&j, x)| lifts[j] * x).sum::<f64>();
+            // The first pass can cancel terms far larger than the step; the second removes their rounding.
+            for _ in 0..2 {
+                let multiple = (rise - level(free)) / level(lifted);
+                source.context.team.isa.add_scaled(multiple, lifted, free);
+                multiplier += multiple;
+            }
+        }
+        memory::resize(step, free.len(), 0.0)?;
+        rows.positions.iter().zip(&*free).for_each(|(&k, &change)| step[k] = change);
+        // The equations leave out the lifted row, whose part in them is e (e'step).
+        Ok(multiplier + rise)
+    }
+
+    fn subtract_move(&self, source: Source<'_>, step: &[f64], rise: f64, y: &mut [f64]) {
+        source.generators.subtract_move(&source.context.team, &self.columns, step, rise, y);
+    }
+}

@@ -1,0 +1,95 @@
+//! A copy of the basis's columns by rows, in an order that keeps a banded M'M banded.
+
+use crate::generators::Generators;
+use crate::threads::Team;
+use crate::{Error, memory};
+
+/// A column with this many times the mean number of entries goes last, where it fills only its own row
+/// of the factor.
+const LONG_COLUMN: usize = 20;
+/// A row is left out of the factor if its products alone outnumber all entries so many times.
+const DENSE_ROW: usize = 16;
+
+#[derive(Default)]
+pub(super) struct Rows {
+    /// The columns of M in the order of the unknowns, and the position of each in the basis.
+    pub columns: Vec<usize>,
+    pub positions: Vec<usize>,
+    starts: Vec<usize>,
+    /// The unknown and the value of each entry. Within a row, the unknowns rise.
+    entries: Vec<(usize, f64)>,
+    /// The most entries in a row that is not dense.
+    longest: usize,
+    pub has_dense_rows: bool,
+    /// The multiply-adds that forming M'M from the other rows takes.
+    pub pairs: usize,
+}
+
+impl Rows {
+    /// `places` has the position in the basis of each column of M, or more than any.
+    pub fn fill(
+        &mut self,
+        generators: &Generators<'_>,
+        places: &[usize],
+        size: usize,
+    ) -> Result<(), Error> {
+        let reader = generators.reader();
+        let members = || (0..places.len()).filter(|&j| places[j] < size);
+        let count: usize = members().map(|j| reader.entry_count(j)).sum();
+        let long = (LONG_COLUMN * count / size.max(1)).max(100);
+        self.columns.clear();
+        memory::reserve(&mut self.columns, size)?;
+        self.columns.extend(members().filter(|&j| reader.entry_count(j) <= long));
+        if self.columns.len() < size {
+            self.columns.extend(members().filter(|&j| reader.entry_count(j) > long));
+        }
+        memory::assign(&mut self.positions, self.columns.iter().map(|&j| places[j]))?;
+
+        // Counted two places up, so that filling each row moves its start to the right one.
+        let starts = &mut self.starts;
+        memory::assign(starts, (0..generators.dimension() + 2).map(|_| 0))?;
+        self.columns.iter().for_each(|&j| reader.for_each_scaled(j, |i, _| starts[i + 2] += 1));
+        (self.longest, self.has_dense_rows, self.pairs) =
+            ((DENSE_ROW * count).isqrt().max(100), false, 0);
+        for i in 2..starts.len() {
+            self.has_dense_rows |= starts[i] > self.longest;
+            self.pairs +=
+                if starts[i] > self.longest { 0 } else { starts[i] * (starts[i] + 1) / 2 };
+            starts[i] += starts[i - 1];
+        }
+        memory::resize(&mut self.entries, count, (0, 0.0))?;
+        for (k, &j) in self.columns.iter().enumerate() {
+            reader.for_each_scaled(j, |i, value| {
+                self.entries[starts[i + 1]] = (k, value);
+                starts[i + 1] += 1;
+            });
+        }
+        starts.pop();
+        Ok(())
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Row `i`, or nothing if it is dense.
+    #[inline(always)]
+    pub fn sparse_row(&self, i: usize) -> &[(usize, f64)] {
+        let row = &self.entries[self.starts[i]..self.starts[i + 1]];
+        if row.len() <= self.longest { row } else { &[] }
+    }
+
+    pub fn sparse_rows(&self) -> impl Iterator<Item = &[(usize, f64)]> {
+        (0..self.starts.len() - 1).map(|i| self.sparse_row(i))
+    }
+
+    /// `out = M_B x`, in as many rows as the caller's matrix has.
+    pub fn multiply(&self, team: &Team, x: &[f64], out: &mut [f64]) {
+        let n = self.starts.len() - 1;
+        team.for_chunks(&mut out[..n], 8 + 6 * self.entries.len() / n.max(1), 8, |first, out| {
+            for (out, ends) in out.iter_mut().zip(self.starts[first..].windows(2)) {
+                *out = self.entries[ends[0]..ends[1]].iter().map(|&(k, value)| value * x[k]).sum();
+            }
+        });
+    }
+}

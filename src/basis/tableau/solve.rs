@@ -1,0 +1,133 @@
+//! The tableau as a [`Basis`].
+
+use super::{Factorization, Move, Tableau};
+use crate::basis::Basis;
+use crate::generators::{Columns, Generators, Source};
+use crate::kernels::WideVector;
+use crate::problem::Problem;
+use crate::threads::Halt;
+use crate::{Error, memory};
+
+/// Removing one column from the basis costs about as much as factoring this many afresh.
+const REMOVAL_COST: usize = 12;
+
+impl Basis for Tableau {
+    fn reset(&mut self, generators: &Generators<'_>) -> Result<usize, Error> {
+        self.factorization.cholesky.gram.clear();
+        self.factorization.qr = None;
+        self.rows.order.clear();
+        self.rows.size = 0;
+        self.rows.present.clear();
+        memory::resize(&mut self.rows.present, generators.count(), false)?;
+        Ok(generators.max_rank())
+    }
+
+    fn columns(&self) -> &[usize] {
+        self.rows.basis()
+    }
+
+    fn width(&self) -> usize {
+        self.rows.order.len()
+    }
+
+    fn contains(&self, j: usize) -> bool {
+        self.rows.present[j]
+    }
+
+    fn is_orthogonal(&self) -> bool {
+        self.factorization.qr.is_some()
+    }
+
+    fn is_damped(&self) -> bool {
+        false
+    }
+
+    fn factor(&mut self, source: Source<'_>, columns: &[usize]) -> Result<(), Halt> {
+        // The factorization of the columns that lead both the old basis and the new one stands.
+        self.rows.size =
+            columns.iter().zip(self.columns()).take_while(|(new, old)| new == old).count();
+        self.extend(source, &columns[self.rows.size..])
+    }
+
+    fn replace(
+        &mut self,
+        source: Source<'_>,
+        kept: &[usize],
+        columns: &[usize],
+    ) -> Result<(), Halt> {
+        self.dismiss_candidates();
+        let size = self.rows.size;
+        let first = kept.iter().zip(self.columns()).take_while(|(kept, old)| kept == old).count();
+        if REMOVAL_COST * (size - kept.len()) > size - first {
+            let mut all = memory::collect(kept.iter().copied())?;
+            memory::reserve(&mut all, kept.len() + columns.len())?;
+            all.extend_from_slice(columns);
+            return self.factor(source, &all);
+        }
+        let mut kept = kept.iter().rev().peekable();
+        for position in (first..size).rev() {
+            if kept.next_if_eq(&&self.rows.order[position]).is_none() {
+                source.context.poll()?;
+                self.remove(&source.context.team, position);
+                self.dismiss_candidates();
+            }
+        }
+        self.extend(source, columns)
+    }
+
+    fn load_residual(&mut self, problem: &Problem<'_>, y: &[f64]) -> f64 {
+        let (head, basis) =
+            (&mut self.residual[..self.rows.size], Columns::Listed(self.rows.basis()));
+        problem.generators().price(problem.team(), basis, y, head);
+        problem.charge(basis, head);
+        let largest = self.rows.isa.largest_magnitude(head);
+        match problem.has_costs() {
+            true => self.rows.solve_transposed(head),
+            false => self.factorization.get().coordinates(problem.source, &self.rows, y, head),
+        }
+        largest
+    }
+
+    fn load_vector(&mut self, source: Source<'_>, v: &[f64]) {
+        let head = &mut self.residual[..self.rows.size];
+        source.generators.price(&source.context.team, Columns::Listed(self.rows.basis()), v, head);
+        self.factorization.get().coordinates(source, &self.rows, v, head);
+    }
+
+    fn load_errors(
+        &mut self,
+        problem: &Problem<'_>,
+        y: &WideVector,
+        misfit: &[f64],
+    ) -> Result<f64, Error> {
+        let (head, basis) =
+            (&mut self.residual[..self.rows.size], Columns::Listed(self.rows.basis()));
+        problem.generators().price_wide(problem.team(), basis, y, head);
+        problem.charge(basis, head);
+        let largest = self.rows.isa.largest_magnitude(head);
+        self.rows.solve_transposed(head);
+        if let Some(qr) = &self.factorization.qr {
+            memory::resize(&mut self.entering, head.len(), 0.0)?;
+            qr.coordinates(problem.source, &self.rows, misfit, &mut self.entering);
+            self.rows.isa.add_scaled(1.0, &self.entering, head);
+        }
+        Ok(largest)
+    }
+
+    fn load_step(&mut self, step: &[f64]) {
+        for (i, coordinate) in self.residual[..self.rows.size].iter_mut().enumerate() {
+            *coordinate = self.rows.isa.dot(&self.rows.row(i, i)[..step.len() - i], &step[i..]);
+        }
+    }
+
+    fn solve(&mut self, _: Source<'_>, rise: f64, step: &mut Vec<f64>) -> Result<f64, Halt> {
+        let multiplier = self.constrain(rise);
+        self.step(step);
+        Ok(multiplier)
+    }
+
+    fn subtract_move(&self, source: Source<'_>, step: &[f64], rise: f64, y: &mut [f64]) {
+        let change = Move { step, coordinates: &self.residual[..self.rows.size], rise };
+        self.factorization.get().subtract_move(source, &self.rows, change, y);
+    }
+}
