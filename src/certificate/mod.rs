@@ -25,6 +25,9 @@ pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-13;
 /// Large weights that cancel make S, and so the rounding, far larger than the data. Past this
 /// share of the data's own size, the answer is too uncertain to certify.
 const LARGEST_DOUBT: f64 = 1e-8;
+/// A polyhedron's multipliers may be far larger, but not so large that the rounding of G, times them,
+/// is this share of the data's size. Rows that differ only by rounding would then count as distinct.
+const LARGEST_SWAY: f64 = 1e-3;
 /// A column that is a sum of many others inherits all their rounding. It may score this share of |y|.
 const DEPENDENT_SCORE: f64 = 1e-11;
 
@@ -75,6 +78,7 @@ impl Certificate {
         let breach = isa.norm(r) + score + level_error;
         let doubt = match witness.lost_weights.is_empty() {
             true => breach + rounding,
+            false if rounding > LARGEST_SWAY * size => rounding,
             false => score + wide_misfit(problem, point, witness)?,
         };
         let allowed =

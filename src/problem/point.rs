@@ -1,6 +1,7 @@
 //! The weights of a point, stored sparsely.
 
 use super::Bounds;
+use crate::kernels::Wide;
 use crate::{Error, memory};
 
 const NOWHERE: usize = usize::MAX;
@@ -160,8 +161,8 @@ impl Point {
         self.weights.iter().map(|weight| weight.abs()).sum::<f64>() + self.held.mass
     }
 
-    /// e'x
+    /// e'x. Thousands of equal weights would all round the same way in a plain sum.
     pub fn level(&self, lifts: &[f64]) -> f64 {
-        self.all_entries().map(|(j, weight)| lifts[j] * weight).sum()
+        self.all_entries().fold(Wide::default(), |sum, (j, x)| sum.plus(lifts[j] * x)).value()
     }
 }

@@ -52,19 +52,47 @@ static int in_child(int (*test)(long), long argument) {
 
 enum { SOLVED, REFUSED, WRONG };
 
-static int solve_with_spare_bytes(long spare) {
-  double z[N] = {7};
+static void leave_spare_bytes(long spare) {
   rlim_t cap = (rlim_t)(1024 * process_status("VmSize:") + spare);
   CHECK(setrlimit(RLIMIT_AS, &(struct rlimit){cap, cap}) == 0);
-  int32_t status = ctp_project(a, N, M, b, NULL, z, NULL, NULL);
+}
+
+// z[0] was 7 before the call.
+static int outcome_of(int32_t status, const double *z) {
   if (status == CTP_ERROR_MEMORY) return z[0] == 7 ? REFUSED : WRONG;
   return status == CTP_OPTIMAL ? SOLVED : WRONG;
 }
 
-static void memory_caps(void) {
+static int solve_with_spare_bytes(long spare) {
+  double z[N] = {7};
+  leave_spare_bytes(spare);
+  return outcome_of(ctp_project(a, N, M, b, NULL, z, NULL, NULL), z);
+}
+
+// Order constraints between the neighbours of a grid, which take a reordered sparse factor.
+enum { SIDE = 60, POINTS = SIDE * SIDE, EDGES = 2 * SIDE * (SIDE - 1) };
+
+static int solve_grid_with_spare_bytes(long spare) {
+  static size_t starts[EDGES + 1], rows[2 * EDGES];
+  static double values[2 * EDGES], z[POINTS] = {7};
+  for (size_t j = 0; j < EDGES; j++) {
+    size_t k = j / 2, from = j % 2 ? k + k / (SIDE - 1) : k;
+    rows[2 * j] = from;
+    rows[2 * j + 1] = from + (j % 2 ? 1 : SIDE);
+    values[2 * j] = 1;
+    values[2 * j + 1] = -1;
+    starts[j + 1] = 2 * j + 2;
+  }
+  leave_spare_bytes(spare);
+  ctp_set *set;
+  int32_t status = ctp_set_sparse(CTP_CONE, starts, rows, values, POINTS, EDGES, NULL, &set, NULL);
+  return outcome_of(status ? status : ctp_set_project(set, a, 1, NULL, z, NULL, NULL), z);
+}
+
+static void memory_caps(int (*solve)(long)) {
   int seen[3] = {0};
   for (long spare = 1 << 14; spare < 1L << 31; spare += spare / 4) {
-    int outcome = in_child(solve_with_spare_bytes, spare);
+    int outcome = in_child(solve, spare);
     CHECK(outcome == SOLVED || outcome == REFUSED);
     seen[outcome]++;
   }
@@ -196,7 +224,8 @@ int main(int count, char **arguments) {
   a = random_numbers(N * M);
   b = random_numbers(N);
   // First, while this process has reserved nothing for the library.
-  memory_caps();
+  memory_caps(solve_with_spare_bytes);
+  memory_caps(solve_grid_with_spare_bytes);
   CHECK(in_child(solve_under_cap, 200000000) == SOLVED);
   CHECK(in_child(overspends, 40) == 0 && in_child(overspends, 100000) == 0);
   CHECK(in_child(thread_counts, 0) == 0);

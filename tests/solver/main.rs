@@ -4,6 +4,7 @@ mod accuracy;
 mod bad_input;
 mod column_space;
 mod control;
+mod sparse;
 mod stress;
 mod support;
 mod two_phase;

@@ -9,9 +9,9 @@ use fastrand::Rng;
 
 use crate::support::bounded::with_random_bounds;
 use crate::support::families::FAMILIES;
-use crate::support::forms::{Form, pick, solve_in_form, targets_around};
+use crate::support::forms::{Form, copies_for, pick, solve_in_form, targets_around};
 use crate::support::polyhedra::POLYHEDRA;
-use crate::support::{Compressed, normal, with};
+use crate::support::{Case, Compressed, normal, with};
 
 /// Mostly small, but one in a hundred is large enough for the blocked kernels and the guesses.
 fn shape(rng: &mut Rng) -> (usize, usize) {
@@ -59,6 +59,9 @@ fn trial(
     let Some((_, draw)) = FAMILIES.get(family) else {
         let it = POLYHEDRA[family - FAMILIES.len()].1(rng, n, m);
         let solution = solve(rng, &it.g, it.h.len(), &|rng, g, options| {
+            if way.form == Form::Copies {
+                return it.solve_copies(options);
+            }
             let single = it.solve_as(g, options);
             if way.form == Form::Single {
                 return single;
@@ -77,7 +80,8 @@ fn trial(
     let solution = solve(rng, &case.a, case.a.ncols(), &|rng, a, options| {
         solve_in_form(rng, &case, a, options, way.form)
     });
-    let verdict = case.judge(&solution);
+    let slack = if way.form == Form::Copies { copies_for(case.a.shape()) as f64 } else { 1.0 };
+    let verdict = Case { slack: slack.sqrt(), ..case }.judge(&solution);
     (solution, verdict)
 }
 
@@ -100,6 +104,7 @@ fn stress(seeds: std::ops::Range<u64>) {
             0..6 => Form::Batch,
             6..9 => Form::Pages,
             9 if size.1 <= 50 => Form::Tall,
+            10 if size.1 <= 50 && copies_for(size) * size.1 <= 1000 => Form::Copies,
             _ => Form::Single,
         };
         let way = Way { two_phase, warm, sparse, bounded, form };

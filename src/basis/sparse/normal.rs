@@ -4,10 +4,10 @@
 //! well-conditioned columns whatever the pattern, and then `reordered`, unless its factor fills in.
 //! Dense rows are left out of either factor, and conjugate gradients then make up for them.
 
-use super::DAMPING;
 use super::envelope::Envelope;
 use super::reordered::Reordered;
 use super::rows::Rows;
+use super::{DAMPING, LEAST_SQUARE};
 use crate::generators::{Columns, Source};
 use crate::kernels::Isa;
 use crate::memory;
@@ -114,13 +114,18 @@ impl Normal {
         if converges {
             return Ok(());
         }
-        self.plan = Plan::Factor;
-        self.form(source)?;
+        if self.plan == Plan::TryIterating && !has_factor {
+            self.plan = Plan::Factor;
+            self.form(source)?;
+        } else {
+            self.is_damped = true;
+        }
         self.factor(source)?;
         self.solve(source, g, share)
     }
 
-    /// Preconditioned conjugate gradients, into the first of `vectors`. False if they fail their trial.
+    /// Preconditioned conjugate gradients, into the first of `vectors`. False if they fail their trial,
+    /// or meet a direction that needs damping.
     fn iterate(
         &mut self,
         source: Source<'_>,
@@ -157,6 +162,9 @@ impl Normal {
                 .for_each(|(direction, fresh)| *direction = fresh + kept * *direction);
             self.multiply(source, direction, work);
             let curvature = isa.dot(direction, work);
+            if !self.is_damped && curvature <= LEAST_SQUARE * isa.dot(direction, direction) {
+                return Ok(false);
+            }
             if curvature <= 0.0 {
                 break;
             }

@@ -17,6 +17,8 @@ const DAMPING: f64 = 0.995;
 const FINAL_GAP: f64 = 1e-15;
 /// Or once it is this share, and each s or z is plainly on its way to zero.
 const CLEAR_GAP: f64 = 1e-7;
+/// Or once the weights are this many times |t|, as they come to be on an empty polyhedron.
+const RUNAWAY: f64 = 1e12;
 
 /// One finite bound.
 #[derive(Clone, Copy)]
@@ -63,7 +65,9 @@ pub(super) fn guess(
         let (reach, gap) = (path.find_direction()?, path.gap_after(0.0));
         let size = problem.target.length + problem.target.level + problem.distance(witness.y());
         let is_clear = gap <= CLEAR_GAP * size * size && path.sides.iter().all(Side::is_clear);
-        if is_clear || gap <= FINAL_GAP * size * size || !gap.is_finite() {
+        let runs_away =
+            path.point.mass() > RUNAWAY * (problem.target.length + problem.target.level).max(1.0);
+        if is_clear || runs_away || gap <= FINAL_GAP * size * size || !gap.is_finite() {
             break;
         }
         let mu = (path.gap_after(reach) / gap).powi(3) * gap / path.sides.len() as f64;
@@ -110,7 +114,10 @@ impl<'f, 'a> Path<'f, 'a> {
         point.clear();
         point.held.reset(bounds, count)?;
         memory::reserve(&mut point.support, count)?;
-        point.support.extend((0..count).filter(|&j| bounds.of(j).0 < bounds.of(j).1));
+        let generators = problem.generators();
+        let counts =
+            |j: usize| generators.lifts().is_some() || generators.log_length(j).is_finite();
+        point.support.extend((0..count).filter(|&j| bounds.of(j).0 < bounds.of(j).1 && counts(j)));
         let size = point.support.len() as f64;
         let mut room = ((problem.target.length + problem.target.level).max(1.0) / size.sqrt())
             .max(mass / size);

@@ -4,7 +4,7 @@ use ctp::nalgebra::{DMatrix, DVector};
 use ctp::{Matrix, Options, Set, Solution, Solutions};
 use fastrand::Rng;
 
-use super::Case;
+use super::{Case, Compressed};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
@@ -13,6 +13,62 @@ pub enum Form {
     Pages,
     /// With every row repeated thousands of times, which changes only the distance.
     Tall,
+    /// As hundreds of interleaved copies in one sparse matrix, each with rows of its own.
+    Copies,
+}
+
+/// A power of two that makes copies of an n x m matrix take the sparse route.
+pub fn copies_for((n, m): (usize, usize)) -> usize {
+    let crowded = if m > 8 * n { 2001usize.div_ceil(n) } else { 0 };
+    400usize.div_ceil(n.min(m)).max(16).max(crowded).next_power_of_two()
+}
+
+/// Each entry, `copies` times over.
+pub fn repeated(entries: &[f64], copies: usize) -> DVector<f64> {
+    DVector::from_fn(entries.len() * copies, |i, _| entries[i / copies])
+}
+
+/// The places of all copies of the listed columns.
+pub fn copied(list: &[usize], copies: usize) -> Vec<usize> {
+    list.iter().flat_map(|j| j * copies..(j + 1) * copies).collect()
+}
+
+/// Replaces each run of copies with one number.
+pub fn merge(mut solution: Solution, copies: usize, one: impl Fn(&[f64]) -> f64) -> Solution {
+    let merged = |v: &DVector<f64>| Vec::from_iter(v.as_slice().chunks(copies).map(&one)).into();
+    (solution.z, solution.weights) = (merged(&solution.z), merged(&solution.weights));
+    solution.info.support = solution.weights.iter().filter(|&&weight| weight != 0.0).count();
+    solution.info.distance /= (copies as f64).sqrt();
+    solution
+}
+
+/// Exact when the terms are equal, and their number is a power of two.
+fn pairwise_sum(terms: &[f64]) -> f64 {
+    let (left, right) = terms.split_at(terms.len() / 2);
+    if left.is_empty() { right[0] } else { pairwise_sum(left) + pairwise_sum(right) }
+}
+
+/// The copies of a hull share one unit of weight, so they get a share of b, and their answers add up.
+fn solve_copies(rng: &mut Rng, case: &Case, options: Options) -> Solution {
+    let copies = copies_for(case.a.shape());
+    let parts = if case.hull { copies as f64 } else { 1.0 };
+    let spread = |v: &[f64]| repeated(v, copies) / parts;
+    let column = |v: DVector<f64>| DMatrix::from_column_slice(v.len(), 1, v.as_slice());
+    let bound =
+        |it: &DMatrix<f64>| if it.len() == 1 { it / parts } else { column(spread(it.as_slice())) };
+    let large = Case {
+        b: spread(case.b.as_slice()),
+        free: copied(&case.free, copies),
+        bounds: case.bounds.as_ref().map(|both| both.each_ref().map(bound)),
+        ..case.clone()
+    };
+    let start = options.start.map(|start| column(spread(start.into_owned().as_slice())));
+    let mut options = options;
+    options.start = start.as_ref().map(DMatrix::as_view);
+    let mut solution = large.solve_as(Compressed::copies(&case.a, copies).view(), options);
+    solution.info.distance *= parts;
+    let chosen = rng.usize(..copies);
+    merge(solution, copies, |run| if case.hull { pairwise_sum(run) } else { run[chosen] })
 }
 
 /// Eleven targets that are multiples of `b`, and the place of `b` itself among them.
@@ -42,6 +98,7 @@ pub fn solve_in_form(
     let (targets, place) = targets_around(rng, &case.b);
     match form {
         Form::Single => single,
+        Form::Copies => solve_copies(rng, case, options),
         Form::Batch => {
             let set = if case.hull { Set::hull } else { Set::cone }(a, &options).unwrap();
             pick(&set.project_many(&targets, &options).unwrap(), place, single)

@@ -27,6 +27,8 @@ pub struct Case {
     /// The basis may have a condition number above 1e6, so status 0 is not promised.
     pub ill_conditioned: bool,
     pub scrutiny: Option<Scrutiny>,
+    /// The contract's S is this many times larger, as the problem was solved as part of a larger one.
+    pub slack: f64,
 }
 
 /// Asks for a comparison with the weights that `exact` finds.
@@ -49,6 +51,7 @@ impl Case {
             answer,
             ill_conditioned: false,
             scrutiny: None,
+            slack: 1.0,
         }
     }
 
@@ -164,15 +167,46 @@ pub struct Compressed {
 
 impl Compressed {
     pub fn of(a: &DMatrix<f64>) -> Self {
-        let mut it = Self { rows: a.nrows(), starts: vec![0], indices: vec![], values: vec![] };
-        for column in a.column_iter() {
-            for (i, &value) in column.iter().enumerate().filter(|(_, value)| **value != 0.0) {
-                it.indices.push(i);
-                it.values.push(value);
-            }
+        Self::copies(a, 1)
+    }
+
+    /// The Kronecker product of `a` with an identity.
+    pub fn copies(a: &DMatrix<f64>, copies: usize) -> Self {
+        Self::from_columns(a.nrows() * copies, a.ncols() * copies, |j| {
+            (0..a.nrows()).map(|i| (i * copies + j % copies, a[(i, j / copies)])).collect()
+        })
+    }
+
+    /// `column(j)` gives rows and values, in any order. Of several in one row, the first counts.
+    pub fn from_columns(
+        rows: usize,
+        columns: usize,
+        mut column: impl FnMut(usize) -> Vec<(usize, f64)>,
+    ) -> Self {
+        let mut it = Self { rows, starts: vec![0], indices: vec![], values: vec![] };
+        for mut entries in (0..columns).map(&mut column) {
+            entries.retain(|&(i, value)| i < rows && value != 0.0);
+            entries.sort_by_key(|entry| entry.0);
+            entries.dedup_by_key(|entry| entry.0);
+            it.indices.extend(entries.iter().map(|entry| entry.0));
+            it.values.extend(entries.iter().map(|entry| entry.1));
             it.starts.push(it.values.len());
         }
         it
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows, self.starts.len() - 1)
+    }
+
+    pub fn column(&self, j: usize) -> impl Iterator<Item = (usize, f64)> {
+        (self.starts[j]..self.starts[j + 1]).map(|k| (self.indices[k], self.values[k]))
+    }
+
+    pub fn dense(&self) -> DMatrix<f64> {
+        let mut a = DMatrix::zeros(self.rows, self.shape().1);
+        (0..a.ncols()).for_each(|j| self.column(j).for_each(|(i, value)| a[(i, j)] = value));
+        a
     }
 
     pub fn view(&self) -> Matrix<'_> {

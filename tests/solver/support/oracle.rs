@@ -37,7 +37,7 @@ fn residual(case: &Case, v: &DVector<f64>, weights: &DVector<f64>) -> DVector<f6
 /// |b| + sum |u_j| |a_j|
 fn scale(case: &Case, weights: &DVector<f64>) -> f64 {
     let terms = case.a.column_iter().zip(weights.iter()).map(|(a, u)| u.abs() * length(&a.into()));
-    case.size() + terms.sum::<f64>()
+    case.slack * (case.size() + terms.sum::<f64>())
 }
 
 pub fn require(what: &str, value: f64, bound: f64) -> Result<(), String> {
@@ -88,7 +88,11 @@ pub fn optimal(case: &Case, Solution { z, weights, .. }: &Solution) -> Result<()
 /// Small gradients can hide a wrong answer, so this compares with the right one.
 pub fn near_exact(case: &Case, Solution { weights, .. }: &Solution) -> Result<(), String> {
     let Some(Scrutiny { rows, unique }) = &case.scrutiny else { return Ok(()) };
-    let best = exact::weights(case, weights);
+    let mut best = exact::weights(case, weights);
+    if best.iter().any(|weight| weight.is_nan()) {
+        // The sparse routes can use columns that depend on each other.
+        best = exact::weights(case, &case.solve(Default::default()).weights);
+    }
     let [ours, least] = [weights, &best].map(|u| residual(case, &case.b, u));
     require("the excess distance", length(&ours) - length(&least), 1e-14 * scale(case, &best))?;
     let size = 1.0 + best.norm();

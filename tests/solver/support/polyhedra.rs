@@ -5,8 +5,9 @@ use ctp::{Matrix, Options, Solution, Status};
 use fastrand::Rng;
 
 use super::families::power;
+use super::forms::{copied, copies_for, merge, repeated};
 use super::oracle::require;
-use super::{gaussian, gaussian_vector, length, normal};
+use super::{Compressed, gaussian, gaussian_vector, length, normal};
 
 #[derive(Clone)]
 pub struct Polyhedron {
@@ -23,6 +24,25 @@ impl Polyhedron {
         let mut options = options;
         options.equalities = &self.equalities;
         ctp::ctp_polyhedron(g, &self.h, &self.b, &options).unwrap()
+    }
+
+    /// Solves the product of many copies, and keeps the one with the largest multiplier: a proof of
+    /// emptiness needs only one.
+    pub fn solve_copies(&self, options: Options) -> Solution {
+        let copies = copies_for((self.b.len(), self.h.len()));
+        let [h, b] = [&self.h, &self.b].map(|v| repeated(v.as_slice(), copies));
+        let large = Self { h, b, equalities: copied(&self.equalities, copies), ..self.clone() };
+        let mut options = options;
+        options.start = None;
+        let solution = large.solve_as(Compressed::copies(&self.g, copies).view(), options);
+        let chosen = solution.weights.iamax() % copies;
+        let mut one = merge(solution, copies, |run| run[chosen]);
+        // The sum of so many equal squares rounds more than that of one copy.
+        let distance = length(&(&self.b - &one.z));
+        if (one.info.distance - distance).abs() <= 1e-12 * distance {
+            one.info.distance = distance;
+        }
+        one
     }
 
     /// Checks the point and its multipliers, or the proof, on the caller's own data.
