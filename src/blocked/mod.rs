@@ -18,6 +18,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 
 pub(crate) use crate::kernels::packing::prepare_thread;
+use crate::kernels::packing::with_room;
 use crate::threads::{Context, Halt, Team};
 
 /// Columns factored at a time.
@@ -101,7 +102,7 @@ pub(crate) fn multiply(
         bands(sum, count, move |k| height * k / count),
         |(first, band)| {
             let left = left.subrows(first, band.nrows());
-            matmul(band, mode, left, right, sign, Par::Seq);
+            with_room(|| matmul(band, mode, left, right, sign, Par::Seq));
         },
     );
 }
@@ -123,14 +124,16 @@ pub(crate) fn products<T: Real>(team: &Team, sum: MatMut<'_, T>, update: Update,
         let own = f.subrows(first, band.nrows());
         let left = first.min(width);
         let (full, diagonal) = band.split_at_col_mut(left);
-        matmul(full, mode, own, f.subrows(0, left).transpose(), sign, Par::Seq);
+        with_room(|| matmul(full, mode, own, f.subrows(0, left).transpose(), sign, Par::Seq));
         let side = own.nrows().min(width - left);
         let (triangle, below) = diagonal.subcols_mut(0, side).split_at_row_mut(side);
         let (top, bottom) = own.split_at_row(side);
         let (lower, any) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
         let top_t = top.transpose();
-        triangular::matmul(triangle, lower, mode, top, any, top_t, any, sign, Par::Seq);
-        matmul(below, mode, bottom, top_t, sign, Par::Seq);
+        with_room(|| {
+            triangular::matmul(triangle, lower, mode, top, any, top_t, any, sign, Par::Seq);
+            matmul(below, mode, bottom, top_t, sign, Par::Seq);
+        });
     });
 }
 
@@ -164,7 +167,7 @@ pub(crate) fn divide_rows<T: Real>(
             height * row_cost / 2,
             bands(slab, count, move |k| height * k / count),
             |(_, band)| {
-                solve_lower_triangular_in_place(l, band.transpose_mut(), Par::Seq);
+                with_room(|| solve_lower_triangular_in_place(l, band.transpose_mut(), Par::Seq));
             },
         );
     }
@@ -194,7 +197,9 @@ pub(crate) fn cholesky<T: Real>(
         };
         let mut stack = [MaybeUninit::uninit(); 32 * BLOCK];
         let stack = MemStack::new(&mut stack);
-        if cholesky_in_place(corner.rb_mut(), rule, Par::Seq, stack, Default::default()).is_err() {
+        let factor =
+            || cholesky_in_place(corner.rb_mut(), rule, Par::Seq, stack, Default::default());
+        if with_room(factor).is_err() {
             // Only overflow gets past the rule. Give up on the remaining columns.
             (first..size).for_each(|i| g[(i, i)] = T::rounded(DEPENDENT_PIVOT));
             break;

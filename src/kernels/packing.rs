@@ -1,4 +1,7 @@
-//! The buffer that faer's products reserve in each thread.
+//! The memory that faer's products pack their operands into. faer aborts if it gets none.
+//!
+//! With AVX2 it takes one buffer for each thread, and keeps it. On other processors it allocates in
+//! each call, so there the thread holds a reserve, and gives it up for just that long.
 
 use std::cell::Cell;
 use std::fs;
@@ -11,13 +14,17 @@ use crate::{Error, memory};
 
 /// What faer assumes at least.
 const LEAST_CACHE: usize = 2 << 20;
-/// Assumed where the system has no such list.
-const LARGE_CACHE: usize = 64 << 20;
+/// Assumed where the system has no such list. On Apple silicon faer knows of no last-level cache,
+/// and packs at most 10 MB.
+const LARGE_CACHE: usize =
+    if cfg!(all(target_vendor = "apple", target_arch = "aarch64")) { 8 << 20 } else { 64 << 20 };
 /// Room for the small allocations that finding the size of the caches makes.
 const SLACK: usize = 1 << 20;
 
-/// A bound on the buffer, which faer sizes as two last-level caches. `usize::MAX` if there is not
-/// even the memory to find out.
+thread_local!(static RESERVE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
+
+/// A bound on the buffer, which faer sizes as two last-level caches, and on what one call allocates,
+/// which is about half that. `usize::MAX` if there is not even the memory to find out.
 pub(crate) fn bytes() -> usize {
     static BYTES: OnceLock<usize> = OnceLock::new();
     if BYTES.get().is_none() && !memory::available(SLACK) {
@@ -53,8 +60,41 @@ fn listed_cache() -> Option<usize> {
     Some((processors * share).max(4 * second))
 }
 
-/// Has faer reserve this thread's packing buffer now, if there is room. faer aborts if it tries
-/// and there is none, so this comes before any other call to it.
+/// faer's own test for the kernels that keep their buffer.
+fn allocates_in_each_call() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx512f")
+        || is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")
+    {
+        return false;
+    }
+    true
+}
+
+/// Takes this thread's reserve, unless it holds it already. Its pages are never touched.
+fn hold_reserve() -> Result<(), Error> {
+    let mut reserve = RESERVE.take();
+    let outcome = memory::reserve(&mut reserve, bytes());
+    RESERVE.set(reserve);
+    outcome
+}
+
+/// Runs `call`, which calls faer and allocates nothing else, with room for faer's packing.
+#[inline]
+pub(crate) fn with_room<R>(call: impl FnOnce() -> R) -> R {
+    let lent = allocates_in_each_call();
+    if lent {
+        drop(RESERVE.take());
+    }
+    let result = call();
+    if lent {
+        // If the room has gone meanwhile, the next `prepare_thread` says so.
+        let _ = hold_reserve();
+    }
+    result
+}
+
+/// Secures this thread's packing memory, if there is room. This comes before any call to faer.
 pub(crate) fn prepare_thread() -> Result<(), Error> {
     thread_local!(static PREPARED: Cell<bool> = const { Cell::new(false) });
     if !PREPARED.get() {
@@ -69,5 +109,5 @@ pub(crate) fn prepare_thread() -> Result<(), Error> {
         matmul(product, Accum::Replace, factor, factor, 1.0, Par::Seq);
         PREPARED.set(true);
     }
-    Ok(())
+    if allocates_in_each_call() { hold_reserve() } else { Ok(()) }
 }
