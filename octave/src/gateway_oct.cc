@@ -3,10 +3,9 @@
 #include <octave/oct.h>
 
 #include <exception>
+#include <vector>
 
 #include "bridge.h"
-
-static_assert(sizeof(octave_idx_type) == sizeof(size_t), "sparse indices are passed as size_t");
 
 namespace {
 
@@ -41,10 +40,18 @@ int interrupted(void *data) {
   return call->pending != nullptr;
 }
 
+// Octave can be built with indices narrower than size_t. Only then are they copied.
+const size_t *widened(const octave_idx_type *indices, size_t count, std::vector<size_t> &copy) {
+  if (sizeof *indices == sizeof(size_t)) return reinterpret_cast<const size_t *>(indices);
+  copy.assign(indices, indices + count);
+  return copy.data();
+}
+
 // Shares the argument's storage, and keeps it alive.
 struct Input {
   Matrix dense;
   SparseMatrix sparse;
+  std::vector<size_t> column_starts, row_indices;
 
   bridge_matrix open(const octave_value &value) {
     const size_t rows = value.rows(), columns = value.columns();
@@ -53,8 +60,8 @@ struct Input {
       return {rows, columns, held.data(), nullptr, nullptr};
     }
     const SparseMatrix &held = sparse = value.sparse_matrix_value();
-    return {rows, columns, held.data(), reinterpret_cast<const size_t *>(held.cidx()),
-            reinterpret_cast<const size_t *>(held.ridx())};
+    return {rows, columns, held.data(), widened(held.cidx(), columns + 1, column_starts),
+            widened(held.ridx(), held.nnz(), row_indices)};
   }
 };
 
