@@ -1,38 +1,49 @@
 # docs/development.md lists the targets. Everything that is built goes under target/.
 
-CARGO ?= cargo
+CARGO ?= scripts/cargo.sh
 OCTAVE ?= octave-cli
 # A folder of real problems for `make bench` and `make check-problems`; see docs/development.md.
 PROBLEMS_DIR ?= ../shared
 
 export CARGO_TARGET_DIR = $(CURDIR)/target
-STATIC = target/release/libctp.a
+STATIC = target/libctp.a
 RUN_OCTAVE = $(OCTAVE) --no-init-file --no-history --quiet
 STRICT_CFLAGS = -std=c99 -O2 -Wall -Wextra -Wpedantic -Werror -Iinclude
+OCTAVE_PACKAGES = build-essential octave octave-dev libopenblas0-pthread
 PLOT_PACKAGES = gnuplot-nox fonts-freefont-otf ghostscript
+# What each stage of `make test` needs besides.
+C_TEST_PACKAGES = valgrind
+OCTAVE_TEST_PACKAGES = octave-parallel $(PLOT_PACKAGES)
+INSTALL_TEST_PACKAGES = cmake pkg-config git $(OCTAVE_TEST_PACKAGES)
 # These two settings would hold the peers' BLAS to an older processor's kernels.
 PYTHON = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE target/venv/bin/python
 
-.PHONY: all octave mex demo header test test-rust test-c test-octave test-install check-problems \
-	stress lint bench bench-limits paper clean need-compiler need-octave
+.PHONY: all octave mex demo header test test-rust test-c test-octave test-install test-platforms \
+	check-problems stress lint bench bench-limits paper clean need-compiler need-octave
 # Cargo is parallel already, and two package installs cannot run at once.
 .NOTPARALLEL:
+.DELETE_ON_ERROR:
 
+# Programs that link from the checkout get the sealed archive too. Cargo's is a hard link into its
+# cache, and so must be removed, not overwritten.
 all: $(STATIC)
+	@cmp -s $(STATIC) target/release/libctp.a || \
+		{ rm -f target/release/libctp.a && cp $(STATIC) target/release; }
 
-include packaging/install.mk
-all: target/$(SHARED)
+include packaging/install.mk packaging/octave.mk
+all: target/$(SHARED) $(LICENCES)
 
 need-compiler:
 	@scripts/require.sh build-essential
 
 need-octave:
-	@scripts/require.sh build-essential octave octave-dev libopenblas0-pthread
+	@scripts/require.sh $(OCTAVE_PACKAGES)
 
 # Naming the sources lets `sudo make install` work where root has no cargo.
-$(STATIC): Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs') | need-compiler
+$(STATIC): Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs') packaging/exports.txt \
+		packaging/seal.sh | need-compiler
 	$(CARGO) build --release
-	@touch $@
+	packaging/seal.sh target/release/libctp.a packaging/exports.txt $@
 
 header:
 	CTP_HEADER_COPY=include/ctp.h $(CARGO) check
@@ -55,12 +66,15 @@ mex: need-octave $(STATIC)
 demo: octave
 	@$(RUN_OCTAVE) --path target/octave octave/examples/demo_against_qp.m
 
-test: test-rust test-c test-octave test-install
+test:
+	@$(CARGO) --version
+	@scripts/require.sh $(sort $(OCTAVE_PACKAGES) $(C_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES))
+	@MAKE="$(MAKE)" scripts/stages.sh test-rust test-c test-octave test-install
 
 test-rust: need-compiler
 	$(CARGO) test
 
-target/c/%: tests/c/%.c tests/c/check.h $(STATIC)
+target/c/%: tests/c/%.c $(wildcard tests/c/*.h) $(STATIC)
 	@mkdir -p $(@D)
 	$(CC) $(STRICT_CFLAGS) -o $@ $< $(STATIC) $(SYSTEM_LIBS)
 
@@ -69,24 +83,31 @@ target/c/%: c-examples/%.c $(STATIC)
 	$(CC) $(STRICT_CFLAGS) -o $@ $< $(STATIC) $(SYSTEM_LIBS)
 
 EXAMPLES = $(patsubst c-examples/%.c,target/c/%,$(wildcard c-examples/*.c))
+C_TESTS = $(patsubst tests/c/%.c,target/c/%,$(wildcard tests/c/*.c))
+# The others take arguments.
+PLAIN_C_TESTS = $(filter-out %/process %/problems,$(C_TESTS))
 VALGRIND = valgrind -q --error-exitcode=1 --leak-check=full
 
-test-c: $(EXAMPLES) target/c/abi target/c/interface target/c/process target/$(SHARED)
-	@scripts/require.sh valgrind
+test-c: $(EXAMPLES) $(C_TESTS) target/$(SHARED)
+	@scripts/require.sh $(C_TEST_PACKAGES)
 	set -e; for program in $(EXAMPLES) target/c/interface; do $(VALGRIND) $$program; done
-	target/c/abi
-	target/c/interface
+	set -e; for program in $(PLAIN_C_TESTS); do $$program; done
 	target/c/process target/release/$(LINK_NAME) target/$(SHARED)
 
+GATEWAYS ?= octave mex mex-R2018a
 test-octave: octave mex
-	@scripts/require.sh octave-parallel $(PLOT_PACKAGES)
+	@scripts/require.sh $(OCTAVE_TEST_PACKAGES)
 	$(call gateway,mex-R2018a,mex,-R2018a)
-	set -e; for folder in octave mex mex-R2018a; do \
-		$(RUN_OCTAVE) --path $(CURDIR)/target/$$folder octave/tests/run_tests.m; done
+	set -e; for folder in $(GATEWAYS); do \
+		$(RUN_OCTAVE) --path "$$PWD/target/$$folder" octave/tests/run_tests.m; done
 
-test-install: package target/$(SHARED)
-	@scripts/require.sh cmake pkg-config git
-	MAKE="$(MAKE)" tests/install.sh $(VERSION)
+test-install: all package dist
+	@scripts/require.sh $(INSTALL_TEST_PACKAGES)
+	MAKE="$(MAKE)" tests/install.sh $(VERSION) $(ONLY)
+
+# PLATFORMS chooses among windows, arm and old-x86.
+test-platforms: all
+	PROBLEMS_DIR="$(PROBLEMS_DIR)" CFLAGS="$(STRICT_CFLAGS)" tests/platforms/run.sh $(PLATFORMS)
 
 check-problems: octave mex target/c/problems
 	target/c/problems $(PROBLEMS_DIR)/cases/*/ $(PROBLEMS_DIR)/data/*/ \
@@ -102,9 +123,9 @@ lint: need-octave
 	$(CARGO) check
 	$(CARGO) clippy --all-targets -- -D warnings
 	$(CC) $(STRICT_CFLAGS) -fsyntax-only include/ctp.h c-examples/*.c tests/c/*.c benches/*.c \
-		octave/src/*.c -isystem $$(mkoctfile -p OCTINCLUDEDIR)
+		tests/platforms/guest.c octave/src/*.c -isystem $$(mkoctfile -p OCTINCLUDEDIR)
 	$(CXX) -Wall -Wextra -Wpedantic -Werror -fsyntax-only -x c++ include/ctp.h octave/src/*.cc \
-		-isystem $$(mkoctfile -p OCTINCLUDEDIR)/..
+		-Iinclude -isystem $$(mkoctfile -p OCTINCLUDEDIR)/..
 	$(RUN_OCTAVE) octave/tests/check_syntax.m
 
 target/venv/ready: benches/requirements.txt
@@ -127,7 +148,7 @@ SETTING ?= quick
 paper: octave
 	@scripts/require.sh $(PLOT_PACKAGES)
 	@mkdir -p target/paper
-	cd target/paper && $(RUN_OCTAVE) --path $(CURDIR)/target/octave --path $(CURDIR)/octave/paper \
+	cd target/paper && $(RUN_OCTAVE) --path "$$PWD/../octave" --path "$$PWD/../../octave/paper" \
 		--eval "tables_1_and_2('$(SETTING)'); table_3('$(SETTING)'); laplacian('$(SETTING)');"
 
 clean:

@@ -18,6 +18,13 @@ provided() {
     gnuplot-nox) command -v gnuplot ;;
     fonts-freefont-otf) ! command -v dpkg || dpkg -s "$1" | grep '^Status: install ok' ;;
     ghostscript) command -v gs ;;
+    gcc-mingw-w64-x86-64-win32) command -v x86_64-w64-mingw32-gcc ;;
+    wine64) command -v wine64 || command -v wine || [ -x /usr/lib/wine/wine64 ] ;;
+    gcc-aarch64-linux-gnu) command -v aarch64-linux-gnu-gcc ;;
+    libc6-dev-arm64-cross) [ -f /usr/aarch64-linux-gnu/include/stdio.h ] ;;
+    qemu-user) command -v qemu-aarch64 && command -v qemu-x86_64 ;;
+    # Debian's recent Rust, which is used beside rustup's and so is not looked for on PATH.
+    rustc-web | cargo-web | rust-web-src) dpkg -s "$1" | grep '^Status: install ok' ;;
     *) command -v "$1" ;;
   esac >/dev/null 2>&1
 }
