@@ -27,11 +27,11 @@ escaped() { printf '%s\n' "$2" | sed "s/[$1]/\\\\&/g; s/[\\\\&|]/\\\\&/g"; }
 
 # Usage: fill TEMPLATE FOLDER CHARACTERS, which are those that the file's reader treats specially.
 fill() {
+  mkdir -p "$2" && rm -f "$2/$1"
   sed "s|@PREFIX@|$(escaped "$3" "$prefix")|; s|@LIBDIR@|$(escaped "$3" "$libdir")|
     s|@VERSION@|$VERSION|; s|@SHARED@|$SHARED|; s|@SYSTEM_LIBS@|$SYSTEM_LIBS|" \
-    "packaging/$1.in" > "target/$1.$$"
-  put 644 "target/$1.$$" "$2/$1"
-  rm "target/$1.$$"
+    "packaging/$1.in" > "$2/$1"
+  echo "Installed $2/$1"
 }
 
 prefix=$(absolute "$PREFIX")

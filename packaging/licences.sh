@@ -26,8 +26,8 @@ printf '%s\n' "$tree" | sed '1d; s/ (\*)$//' | LC_ALL=C sort -u |
     authors=$(printf '%s\n' "$own" | sed -n 's/^"authors":\[\(.*\)\]$/\1/p' | tr -d '"')
     heading "$name $version"
     printf 'Licence: %s\nSource: %s\n' "$licence" "$address"
-    texts=$(cd "${folder:?}" && find . -maxdepth 2 -type f ! -name '*.rs' \( -ipath './licen[cs]e*' \
-      -o -ipath './copy[ir]*' -o -ipath './notice*' -o -ipath './unlicense*' \) | LC_ALL=C sort)
+    texts=$(cd "${folder:?}" && find . -maxdepth 2 -type f ! -name '*.rs' \
+      \( -ipath './*licen[cs]e*' -o -ipath './copy[ir]*' -o -ipath './notice*' \) | LC_ALL=C sort)
     # Some crates are published without their own licence's text.
     if ! printf '%s\n' "$texts" | grep -qiE 'licen[cs]e|copying$'; then
       case $licence in
@@ -50,6 +50,6 @@ mit_terms
 notices=$(${RUSTC:-rustc} --print sysroot 2>/dev/null || true)/share/doc/rust/COPYRIGHT-library.html
 if [ -f "$notices" ]; then
   printf '\n-------- %s\n' "${notices##*/}"
-  sed "s/<[^>]*>//g; s/&#60;/</g; s/&#62;/>/g; s/&#34;/\"/g; s/&#39;/'/g; s/&#38;/\\&/g" "$notices" |
-    grep '[^[:space:]]'
+  sed "s/<[^>]*>//g; s/&#60;/</g; s/&#62;/>/g; s/&#34;/\"/g; s/&#39;/'/g; s/&#38;/\\&/g" \
+    "$notices" | grep '[^[:space:]]'
 fi

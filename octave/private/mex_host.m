@@ -11,8 +11,8 @@ function host = mex_host()
   host.platform = computer('arch');
   compiler = mex.getCompilerConfigurations('C', 'Selected');
   if isempty(compiler)
-    error('ctp:build', '%s', ['build_mex: mex has no C compiler. Run mex -setup C; on Windows, ', ...
-                              'the MinGW-w64 add-on is free.']);
+    error('ctp:build', '%s', ['build_mex: mex has no C compiler. Run mex -setup C. ', ...
+                              'On Windows, the MinGW-w64 add-on is free.']);
   end
   host.compiler = compiler(1).ShortName;
 end

@@ -18,8 +18,8 @@ function plan = mex_plan(host)
   if ~isempty(row)
     plan.target = targets{row, 2};
   elseif strncmp(name, 'win', 3)
-    error('ctp:build', ['build_mex: Rust cannot link with %s on %s. ', ...
-                        'Choose MinGW or Visual C++ with mex -setup C.'], host.compiler, host.platform);
+    error('ctp:build', ['build_mex: Rust cannot link with %s on %s. Choose MinGW or ', ...
+                        'Visual C++ with mex -setup C.'], host.compiler, host.platform);
   else
     plan.target = '';
   end

@@ -10,7 +10,7 @@ LIBRARY ?= libctp.a
 # Octave's compiler knows the platform; uname tells only of the shell.
 MACHINE := $(shell $$($(MKOCTFILE) -p CC) -dumpmachine)
 ifneq ($(findstring linux,$(MACHINE)),)
-# Hide the library's symbols, and keep the code that thread-local destructors need after `clear all`.
+# Hide Rust's symbols, and keep the code that thread-local destructors need after `clear all`.
 LINK = -Wl,--exclude-libs,ALL -Wl,--gc-sections -Wl,-z,nodelete -Wl,--strip-debug -lpthread -ldl
 else ifneq ($(findstring mingw,$(MACHINE))$(findstring windows,$(MACHINE)),)
 # A DLL can export 65,535 symbols at most.

@@ -23,8 +23,8 @@ const SLACK: usize = 1 << 20;
 
 thread_local!(static RESERVE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
 
-/// A bound on the buffer, which faer sizes as two last-level caches, and on what one call allocates,
-/// which is about half that. `usize::MAX` if there is not even the memory to find out.
+/// A bound on the buffer, which faer sizes as two last-level caches, and on what one call
+/// allocates, about half that. `usize::MAX` if there is not even the memory to find out.
 pub(crate) fn bytes() -> usize {
     static BYTES: OnceLock<usize> = OnceLock::new();
     if BYTES.get().is_none() && !memory::available(SLACK) {

@@ -9,6 +9,6 @@ chmod +x bin/*
 
 # The library is built already, as after `make`, so make has no reason to link it again.
 PATH=$work/bin:$PATH
-quietly project_make install SHARED="libctp.so.$version" DESTDIR="$work/stage" PREFIX="/opt/my tools"
-printf '%s\n' -id "/opt/my tools/lib/libctp.0.dylib" "$work/stage/opt/my tools/lib/libctp.so.$version" |
-  diff - asked
+prefix="/opt/my tools" built=libctp.so.$version
+quietly project_make install SHARED="$built" DESTDIR="$work/stage" PREFIX="$prefix"
+printf '%s\n' -id "$prefix/lib/libctp.0.dylib" "$work/stage$prefix/lib/$built" | diff - asked

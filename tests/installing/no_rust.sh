@@ -6,6 +6,9 @@ copy_checkout checkout
 hide_rust
 export HOME="$work"
 unset CARGO CARGO_HOME
+# After `make`, `sudo make install` must work for a root that has no Rust.
+quietly project_make install PREFIX="$work/prefix"
+
 refuses "cannot find cargo" make -C checkout
 grep -qF rustup.rs log || fail "it does not say where to get Rust"
 refuses "cannot find cargo" make -C checkout test

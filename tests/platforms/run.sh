@@ -42,7 +42,8 @@ set_up_windows() {
   choose_rust
   runner=$(command -v wine64 || command -v wine || echo /usr/lib/wine/wine64)
   export CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER="$runner"
-  export WINEPREFIX="$work/wine" WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=;winemenubuilder.exe="
+  export WINEPREFIX="$work/wine" WINEDEBUG=-all
+  export WINEDLLOVERRIDES="mscoree,mshtml=;winemenubuilder.exe="
   rust_tests="--release --test memory_cap"
   cargo build --locked --lib --test solver $rust_tests
   shared=$work/ctp.dll
