@@ -33,6 +33,9 @@ function draw(where, panel, series, names)
   end
   title(where, titles{panel});
   xlabel(where, 'n / largest n of the series');
-  legend(where, num2cell(names));
+  % gnuplot misjudges the width of text, which would run over a frame.
+  labels = arrayfun(@(k) sprintf('%s: %d million entries', names(k), k), 1:3, ...
+                    'UniformOutput', false);
+  set(legend(where, labels), 'Box', 'off');
   box(where, 'on');
 end
