@@ -152,9 +152,10 @@ def chart(groups: dict[str, dict[str, tuple[float, float]]], path: Path) -> None
     axes = figure.subplots()
     for group, results in groups.items():
         both, alone = zip(*results.values())
-        axes.bar_label(
-            axes.barh(list(results), both, label=group), fmt="%.0fx", padding=6, fontsize=8
-        )
+        axes.barh(list(results), both, label=group)
+        for name, ratios in results.items():
+            # Past the one-thread mark too, which can lie beyond the bar.
+            axes.text(1.1 * max(ratios), name, f"{ratios[0]:.0f}x", va="center", fontsize=8)
         dots = axes.plot(alone, list(results), "k|")
     dots[0].set_label("one thread")
     axes.set(

@@ -4,12 +4,14 @@ import multiprocessing
 import os
 import re
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import problems
+import sparse
 from library import ctp
 from timing import best_times, heading, row
 
@@ -26,11 +28,28 @@ def measure(n: int, m: int, entries: int) -> None:
     else:
         problem = problems.draw(problems.pancake, n, m)
         name, a, b, stored = problem.name, problem.a, problem.b, problem.a.nbytes
-    solve = ctp(a, b)
+    weigh(name, stored, ctp(a, b))
+
+
+def measure_sparse(name: str, size: int) -> None:
+    a, b = getattr(sparse, name)(size)
+    title = f"sparse {name.replace('_', ' ')}, {len(b):,} points"
+    weigh(title, 16 * a.nnz + 8 * a.shape[1], ctp(a, b[:, None]))
+
+
+def weigh(name: str, stored: int, solve: Callable[[], object]) -> None:
     Path("/proc/self/clear_refs").write_text("5")
     before = megabytes("VmRSS")
     (milliseconds,), _ = best_times(solve)
     row(name, milliseconds, stored / 2**20, megabytes("VmHWM") - before, megabytes("VmHWM"))
+
+
+def in_child(task: Callable[..., None], *arguments: object) -> None:
+    child = multiprocessing.get_context("spawn").Process(target=task, args=arguments)
+    child.start()
+    child.join()
+    if child.exitcode:
+        raise SystemExit(child.exitcode)
 
 
 def sizes() -> None:
@@ -40,11 +59,14 @@ def sizes() -> None:
     dense = [(50, 60000), (50, 600000), (50, 6000000), (600, 5000), (600, 50000)]
     dense += [(6000, 500), (60000, 500), (600000, 500)]
     for shape in [(*shape, 0) for shape in dense] + [(200000, 2000, 10), (500, 1000000, 5)]:
-        child = multiprocessing.get_context("spawn").Process(target=measure, args=shape)
-        child.start()
-        child.join()
-        if child.exitcode:
-            raise SystemExit(child.exitcode)
+        in_child(measure, *shape)
+    for name, series in [
+        ("monotone", (10**4, 10**5, 10**6)),
+        ("spikes", (50_000, 500_000)),
+        ("blurred_image", (256,)),
+    ]:
+        for size in series:
+            in_child(measure_sparse, name, size)
 
 
 def shapes() -> None:

@@ -2,6 +2,8 @@
 //! are mapped instead, and `tests/c/process.c` covers those.
 
 #![allow(unsafe_code)]
+// Elsewhere faer's products allocate in every call; `tests/memory_cap.rs` covers that.
+#![cfg(target_arch = "x86_64")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;

@@ -1,16 +1,15 @@
-% Fits a non-decreasing curve and a convex one to noisy samples, and plots both.
-n = 150;
+% Fits a non-decreasing curve to 100,000 noisy samples and a convex one to 1,000, and plots both.
+n = 100000;
 t = linspace(0, 1, n)';
 truth = exp(3 * t) / 10 - 1;
 y = truth + 0.15 * randn(n, 1);
 
-% A non-decreasing sequence is a constant of either sign plus steps up.
-steps = tril(ones(n));
-monotone = ctp_project(steps, y, 'free_columns', 1);
+% A sequence x never falls if its differences are at least zero: -diff(x) <= 0.
+monotone = ctp_polyhedron(-diff(speye(n)), zeros(n - 1, 1), y);
 
-% A convex one is any straight line plus hinges.
-hinges = [ones(n, 1), max(t - t(1:end - 1)', 0)];
-convex = ctp_project(hinges, y, 'free_columns', [1 2]);
+% It is convex if its second differences are.
+few = 1:100:n;
+convex = ctp_polyhedron(-diff(speye(numel(few)), 2), zeros(numel(few) - 2, 1), y(few));
 
-plot(t, y, '.', t, monotone, '-', t, convex, '-');
-legend('samples', 'monotone', 'convex', 'Location', 'northwest');
+plot(t(few), y(few), '.', t, monotone, '-', t(few), convex, '-');
+legend('every 100th sample', 'monotone', 'convex', 'Location', 'northwest');

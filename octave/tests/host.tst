@@ -12,18 +12,20 @@
 %! assert(index(output, '<1>') > 0, output);
 
 %!testif ; any(regexp(which('ctp_gateway'), '\.oct$'))
-%! % Ctrl-C, which only the .oct gateway can see, in a batch and a solve that would each take long.
+%! % Ctrl-C, which only the .oct gateway can see, in a batch, a dense solve and a sparse one.
 %! interrupt = 'system(sprintf("sleep 1; kill -INT %d", getpid()), false, "async"); tic; Z = ctp_project(A, B);';
 %! report = 'printf("<%d %d %g>", exist("Z"), toc < 3, ctp_project(1, 5));';
 %! output = run_octave({'A = rand(1500) - 0.5; B = randn(1500, 3000);', interrupt, report, ...
-%!                      'A = rand(5000, 9500) - 0.5; B = randn(5000, 1);', interrupt, report});
-%! assert(numel(strfind(output, '<0 1 5>')) == 2, output);
+%!                      'A = rand(5000, 9500) - 0.5; B = randn(5000, 1);', interrupt, report, ...
+%!                      'D = diff(speye(600)); A = [kron(D, speye(600)); kron(speye(600), D)]'';', ...
+%!                      'B = (1:36e4)'' / 1e5 + randn(36e4, 1);', interrupt, report});
+%! assert(numel(strfind(output, '<0 1 5>')) == 3, output);
 
 %!function check_example(name, condition)
 %!  folder = tempname();
 %!  mkdir(folder);
 %!  example = fullfile(fileparts(file_in_loadpath('seed.m')), '..', '..', 'examples', [name, '.m']);
-%!  output = run_octave({sprintf('cd %s; set(0, "defaultfigurevisible", "off"); source %s', folder, example)
+%!  output = run_octave({sprintf('cd("%s"); set(0, "defaultfigurevisible", "off"); source("%s")', folder, example)
 %!                       sprintf('printf("<%%d>", %s);', condition)});
 %!  confirm_recursive_rmdir(false, 'local');
 %!  rmdir(folder, 's');
@@ -32,7 +34,8 @@
 
 %!test check_example('demo_against_qp', 'qp_info.info == 0 && norm(A * u_qp - z) < 1e-4')
 %!test check_example('shape_regression', ['min(diff(monotone)) > -1e-12 && min(diff(convex, 2)) > -1e-12 ', ...
-%!                   '&& norm(convex - truth) < norm(y - truth) / 2 && numel(findobj("type", "line")) >= 3'])
+%!                   '&& n == 1e5 && norm(monotone - truth) < norm(y - truth) / 10 ', ...
+%!                   '&& norm(convex - truth(few)) < norm(y(few) - truth(few)) / 4 && numel(findobj("type", "line")) >= 3'])
 %!test check_example('spectral_unmixing', ['nnz(~solved) == 341 && mean_error < 0.02 ', ...
 %!                   '&& numel(findobj("type", "image")) == 4'])
 %!test check_example('capped_shares', 'info.status == 0 && max(shares) <= 0.2 && abs(estimate - 2) < 0.5')

@@ -8,10 +8,10 @@ use pulp::Arch;
 use super::{Isa, Wide, WideVector};
 
 fn instruction_sets() -> Vec<Isa> {
-    let mut all = vec![Arch::Scalar, Arch::new()];
+    let all = [Arch::Scalar, Arch::new()].into_iter();
     #[cfg(target_arch = "x86_64")]
-    all.extend(pulp::x86::V3::try_new().map(Arch::V3));
-    all.into_iter().map(Isa).collect()
+    let all = all.chain(pulp::x86::V3::try_new().map(Arch::V3));
+    all.map(Isa).collect()
 }
 
 pub(crate) fn random(rng: &mut Rng, n: usize, m: usize) -> DMatrix<f64> {

@@ -11,6 +11,7 @@ use faer::{Conj, MatMut, Par, Side};
 use super::LEAST_SQUARE;
 use super::rows::Rows;
 use crate::generators::Generators;
+use crate::kernels::packing::with_room;
 use crate::threads::{Context, Halt};
 use crate::{Error, blocked, memory};
 
@@ -108,15 +109,17 @@ impl Reordered {
         );
         let (matrix, stack) =
             (SparseColMatRef::new(pattern, &self.values), MemStack::new(&mut self.scratch));
-        let outcome = self.symbolic.factorize_numeric_llt(
-            &mut self.lower,
-            matrix,
-            Side::Upper,
-            Default::default(),
-            Par::Seq,
-            stack,
-            Default::default(),
-        );
+        let outcome = with_room(|| {
+            self.symbolic.factorize_numeric_llt(
+                &mut self.lower,
+                matrix,
+                Side::Upper,
+                Default::default(),
+                Par::Seq,
+                stack,
+                Default::default(),
+            )
+        });
         if outcome.is_err() {
             return Ok(false);
         }
@@ -142,11 +145,7 @@ impl Reordered {
     pub fn solve(&mut self, x: &mut [f64]) {
         let (size, stack) = (x.len(), MemStack::new(&mut self.scratch));
         let x = MatMut::from_column_major_slice_mut(x, size, 1);
-        LltRef::new(&self.symbolic, &self.lower).solve_in_place_with_conj(
-            Conj::No,
-            x,
-            Par::Seq,
-            stack,
-        );
+        let factor = LltRef::new(&self.symbolic, &self.lower);
+        with_room(|| factor.solve_in_place_with_conj(Conj::No, x, Par::Seq, stack));
     }
 }

@@ -1,0 +1,27 @@
+function ctp()
+%CTP Nearest points of cones, convex hulls and polyhedra, each one checked.
+%   To find the point nearest to b in the set on the left, call the function on
+%   the right. A has one generator in each column, and G one constraint in each row.
+%
+%     {A*u : u >= 0}                 ctp_project(A, b)
+%     {A*u : lower <= u <= upper}    ctp_project(A, b, 'lower', l, 'upper', v)
+%     {A*w : w >= 0, sum(w) = 1}     ptp_project(A, b); for b = 0, ptp_min_norm(A)
+%     {x : G*x <= h}                 ctp_polyhedron(G, h, b)
+%
+%   Each returns [point, weights, info]. info.status is 0 when the point has been
+%   shown to be the nearest. The matrices may be sparse. b may have many columns,
+%   which is far faster than a loop.
+%
+%   ctp_lsqnonneg takes the place of lsqnonneg, and ptp that of Nurminski's script.
+%
+%   Examples, which run by name:
+%     spectral_unmixing, shape_regression, capped_shares, nearest_feasible,
+%     linear_program, polar_cone, split_batch, demo_against_qp
+%
+%   Restart Octave or MATLAB after rebuilding ctp: it keeps the old library loaded.
+%
+%   See also CTP_PROJECT, PTP_PROJECT, PTP_MIN_NORM, CTP_POLYHEDRON, CTP_LSQNONNEG, PTP.
+  help('ctp');
+end
+
+%!assert (any(strfind(evalc('ctp'), 'ctp_polyhedron(G, h, b)')))

@@ -1,0 +1,21 @@
+% The code of docs/guide.md, and what its text says of the results.
+
+%!test
+%! seed(1);
+%! page = fullfile(fileparts(file_in_loadpath('seed.m')), '..', '..', '..', 'docs', 'guide.md');
+%! for block = regexp(fileread(page), '```matlab\n(.*?)```', 'tokens')
+%!   eval(block{1}{1});
+%! end
+%! assert(X, X_loop, 1e-10);
+%! assert(X_pages(:, 9), lsqnonneg(pages(:, :, 9), D(:, 9)), 1e-10);
+%! assert(find(info.status), sub2ind([20 30], 4, 7));
+%! assert(isnan(maps(4, 7, 1)) && max(info.status) == 6);
+%! assert(maps(1, 1, :)(:), [0.2; 0.3; 0.5], 0.03);
+%! assert(bounded(1) < 0 && min(bounded(2:end)) == 0 && max(bounded) == 0.5);
+%! assert([sum(capped), max(capped)], [1, 0.4], 1e-14);
+%! assert(E * tied, f, 1e-14);
+%! assert(x, [0.5; 0.5; 0], 1e-15);
+%! assert(G' * lambda, [2; 1; -1] - x, 1e-14);
+%! assert(min(diff(rising)) > -1e-13 && norm(rising - sqrt((1:n)' / n)) < 3);
+%! assert([first.status, second.status, second.iterations, verdict.status], [1 0 3 5]);
+%! assert(conflict, [1; 3]);
