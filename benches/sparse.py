@@ -164,6 +164,7 @@ def polyhedra(folder: Path) -> None:
             raise SystemExit(f"{name}: ctp's distance is off by {error:.1e}")
         size = f"{g.shape[0]:,} x {g.shape[1]:,}"
         row(name, size, *((theirs, ours, theirs / ours) if other < 1e-6 else ("fails", ours, "")))
-        ratios += [theirs / ours] * (other < 1e-6 and theirs > 10)
+        if other < 1e-6 and theirs > 10:
+            ratios.append(theirs / ours)
     if ratios:
         summary(ratios, 3)
