@@ -45,7 +45,9 @@ fn kinds(rng: &mut Rng, side: usize) -> Vec<Compressed> {
             (0..7).map(|_| (rng.usize(..2 * n), normal(rng))).collect()
         }),
         // A dense row, and a dense column.
-        Compressed::from_columns(n + 1, n - 1, |j| [step(j), vec![(n, rng.f64())]].concat()),
+        Compressed::from_columns(n + 1, n - 1, |j| {
+            [step(j), vec![(n, 0.01 * normal(rng))]].concat()
+        }),
         Compressed::from_columns(n, n, |j| {
             if j + 1 < n { step(j) } else { (0..n).map(|i| (i, 1.0)).collect() }
         }),

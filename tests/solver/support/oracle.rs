@@ -63,13 +63,14 @@ pub fn feasible(case: &Case, Solution { z, weights, info, .. }: &Solution) -> Re
 
 pub fn optimal(case: &Case, Solution { z, weights, .. }: &Solution) -> Result<(), String> {
     let r = residual(case, &case.b, weights);
-    let bound = (2e-13 * scale(case, weights)).min(2e-8 * case.size());
+    let size = case.size();
+    let bound = (2e-13 * scale(case, weights)).min(2e-8 * size);
     // The steepest slopes among the weights that can rise, and among those that can fall.
     let (mut rising, mut falling) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
     for (j, column) in case.a.column_iter().enumerate() {
         // The direction in which column j can move z, no longer than 1 (or 2 in a hull).
         let (direction, unit) = match case.hull {
-            true => (column - z, case.size()),
+            true => (column - z, size),
             false => (column.into_owned(), length(&column.into())),
         };
         if unit > 0.0 {
