@@ -29,7 +29,7 @@ function [z, weights, info] = solve(call, A, b, options, outputs)
     if outputs < 3 && facts(1) ~= -15
       % Only the facts say where a fault in the input is.
       settings(8:end) = [0, 0, 0, 1, 1];
-      [~, ~, facts] = ctp_gateway(A, b, settings, rest{:});
+      [~, ~, facts, ~, message] = ctp_gateway(A, b, settings, rest{:});
     end
     raise(call, facts(:, 1), message, m, has_pages);
   end
