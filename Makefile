@@ -86,7 +86,7 @@ EXAMPLES = $(patsubst c-examples/%.c,target/c/%,$(wildcard c-examples/*.c))
 C_TESTS = $(patsubst tests/c/%.c,target/c/%,$(wildcard tests/c/*.c))
 # The others take arguments.
 PLAIN_C_TESTS = $(filter-out %/process %/problems,$(C_TESTS))
-VALGRIND = valgrind -q --error-exitcode=1 --leak-check=full
+VALGRIND = valgrind -q --error-exitcode=1 --leak-check=full --num-callers=50 --suppressions=tests/c/valgrind.supp
 
 test-c: $(EXAMPLES) $(C_TESTS) target/$(SHARED)
 	@scripts/require.sh $(C_TEST_PACKAGES)
