@@ -6,7 +6,7 @@
 mod sparse;
 mod tableau;
 
-pub(crate) use sparse::Sparse;
+pub(crate) use sparse::{Care, Sparse};
 pub(crate) use tableau::Tableau;
 
 use crate::Error;
@@ -17,6 +17,9 @@ use crate::threads::Halt;
 
 /// A basis takes up the scores of its columns by one of the `load` methods, and then gives the step.
 pub(crate) trait Basis {
+    /// Whether its steps may be damped or iterated, and so miss by more than rounding.
+    const IS_APPROXIMATE: bool = false;
+
     /// Starts afresh, with no columns. Returns the most that it can take.
     fn reset(&mut self, generators: &Generators<'_>) -> Result<usize, Error>;
 
@@ -30,8 +33,16 @@ pub(crate) trait Basis {
     /// Whether it has the Q of M_B = Q R.
     fn is_orthogonal(&self) -> bool;
 
-    /// Whether its steps are damped because its columns depend on each other.
-    fn is_damped(&self) -> bool;
+    /// The diagonal of T, if it solves with TM in place of M. Steps then fit Tv by TM step, and
+    /// `subtract_move` leaves T^2 of the difference.
+    fn tempering(&self) -> &[f64] {
+        &[]
+    }
+
+    /// Makes approximate steps as good as they get, whatever the cost. False if they are already.
+    fn take_utmost_care(&mut self) -> bool {
+        false
+    }
 
     /// Makes `columns` the basis, in their order. It may leave out those that depend on earlier ones.
     fn factor(&mut self, source: Source<'_>, columns: &[usize]) -> Result<(), Halt>;
@@ -52,7 +63,7 @@ pub(crate) trait Basis {
     fn load_vector(&mut self, source: Source<'_>, v: &[f64]);
 
     /// Takes up the errors of the equations y + Mx = t and M_B'y = c, given the `misfit` of the
-    /// first, which has to vanish unless there is a Q. Returns the largest error of the second.
+    /// first, which has to vanish unless there is a Q or a T. Returns the largest error of the second.
     fn load_errors(
         &mut self,
         problem: &Problem<'_>,
@@ -68,5 +79,5 @@ pub(crate) trait Basis {
     fn solve(&mut self, source: Source<'_>, rise: f64, step: &mut Vec<f64>) -> Result<f64, Halt>;
 
     /// Subtracts from `y` the move of the last `step`, for which e'x rises by `rise`.
-    fn subtract_move(&self, source: Source<'_>, step: &[f64], rise: f64, y: &mut [f64]);
+    fn subtract_move(&mut self, source: Source<'_>, step: &[f64], rise: f64, y: &mut [f64]);
 }

@@ -67,9 +67,19 @@ impl Workspace {
     fn by_best_route(&mut self, problem: Problem<'_>, tally: &mut Tally) -> Result<(), Halt> {
         let Self { point, witness, scratch, tableau, candidates } = self;
         if sparse::suits(problem.generators(), tally) {
-            let mut basis = Sparse::default();
-            let face = Face::start(problem, point, &mut basis, scratch, tally, witness)?;
-            if sparse::minimise(face, witness)? || point.support.len() > sparse::LARGEST_TABLEAU {
+            let mut succeeds = |tempering: Vec<f64>| {
+                let basis = &mut Sparse::new(tempering);
+                sparse::minimise(
+                    Face::start(problem, point, basis, scratch, tally, witness)?,
+                    witness,
+                )
+            };
+            // Tempering fails on heavy rows that no weights can meet.
+            let tempering = problem.generators().tempering()?;
+            if (!tempering.is_empty() && succeeds(tempering)?)
+                || succeeds(Vec::new())?
+                || point.support.len() > sparse::LARGEST_TABLEAU
+            {
                 return Ok(());
             }
         }

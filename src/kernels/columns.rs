@@ -5,8 +5,8 @@
 
 use pulp::{Scalar, Simd};
 
-use super::lanes::{is_ragged, last, set_last, uncovered, whole};
-use super::{Isa, dispatch};
+use super::lanes::{CHAIN, is_ragged, last, set_last, stretches, uncovered, whole};
+use super::{Isa, Wide, dispatch};
 
 impl Isa {
     /// `out[j] = (column(j) - shift) . y`
@@ -182,8 +182,36 @@ fn dot_columns<'a, S: Simd>(
     out: &mut [f64],
 ) {
     let count = out.len();
+    if y.len() > 4 * CHAIN * S::F64_LANES {
+        return dot_long_columns(simd, column, shift, y, out);
+    }
     for (group, out) in out.chunks_mut(4).enumerate() {
         store(dot_four(simd, next_four(4 * group, count, &column), shift, y), out);
+    }
+}
+
+/// An ill-conditioned basis magnifies the rounding of scores, so that must not grow with the length.
+#[inline(always)]
+fn dot_long_columns<'a, S: Simd>(
+    simd: S,
+    column: impl Fn(usize) -> &'a [f64],
+    shift: Option<&[f64]>,
+    y: &[f64],
+    out: &mut [f64],
+) {
+    let count = out.len();
+    for (group, out) in out.chunks_mut(4).enumerate() {
+        let ([a, b, c, d], mut totals) =
+            (next_four(4 * group, count, &column), [Wide::default(); 4]);
+        for rows in stretches(y.len(), S::F64_LANES) {
+            let at = rows.start;
+            let (columns, shift) =
+                ([&a[at..], &b[at..], &c[at..], &d[at..]], shift.map(|it| &it[at..]));
+            for (total, part) in totals.iter_mut().zip(dot_four(simd, columns, shift, &y[rows])) {
+                *total = total.plus(part);
+            }
+        }
+        store(totals.map(Wide::value), out);
     }
 }
 

@@ -5,11 +5,8 @@
 use pulp::Simd;
 
 use super::columns::next_four;
-use super::lanes::{is_ragged, last, uncovered, whole};
+use super::lanes::{CHAIN, is_ragged, last, uncovered, whole};
 use super::{Isa, dispatch};
-
-/// The most multiply-adds that one lane sums in a row, which bounds the rounding.
-const CHAIN: usize = 64;
 
 impl Isa {
     /// The most rows that [`Self::cross`] takes at a time.

@@ -3,7 +3,21 @@
 //! A length that is no multiple of the vector's ends with a vector that overlaps the one before.
 //! One shorter than a vector never gets here: it goes to the scalar instance of the kernel.
 
+use std::ops::Range;
+
 use pulp::Simd;
+
+/// The most multiply-adds that one lane sums in a row. The roundings of a long sum of like terms add
+/// up rather than cancel.
+pub(super) const CHAIN: usize = 64;
+
+/// Cuts `length` entries into stretches of one chain for each of so many `lanes`. The last one takes
+/// the remainder too, so that none is shorter than a vector.
+#[inline(always)]
+pub(super) fn stretches(length: usize, lanes: usize) -> impl Iterator<Item = Range<usize>> {
+    let (stretch, count) = (CHAIN * lanes, (length / (CHAIN * lanes)).max(1));
+    (1..count + 1).map(move |k| (k - 1) * stretch..if k < count { k * stretch } else { length })
+}
 
 /// The whole vectors in the first `length` entries.
 #[inline(always)]

@@ -116,3 +116,20 @@ fn wide_sums_keep_what_cancels() {
         }
     });
 }
+
+#[test]
+fn long_sums_of_like_terms_keep_their_digits() {
+    let n = 300_001;
+    let (x, zeros) = (vec![0.1; n], vec![0.0; n]);
+    let exact = Wide::default().plus_multiple(n as f64, Wide::default().plus_product(0.1, 0.1));
+    let y = WideVector { heads: x.clone(), tails: zeros.clone() };
+    for isa in instruction_sets() {
+        let mut score = [0.0];
+        isa.dot_columns(|_| &x, Some(&zeros), &x, &mut score);
+        for sum in [score[0], isa.norm(&x).powi(2), isa.square_distance(&x, &zeros)] {
+            assert_abs_diff_eq!(sum / exact.value(), 1.0, epsilon = 4e-15);
+        }
+        let error = isa.wide_dot(&x, None, &y).plus(-exact.head).plus(-exact.tail).value();
+        assert_abs_diff_eq!(error / exact.value(), 0.0, epsilon = 2e-29);
+    }
+}

@@ -2,8 +2,8 @@
 
 use pulp::Simd;
 
-use super::lanes::{is_ragged, last, set_last, uncovered, whole};
-use super::{Isa, dispatch};
+use super::lanes::{is_ragged, last, set_last, stretches, uncovered, whole};
+use super::{Isa, Wide, dispatch};
 
 impl Isa {
     pub fn dot(self, x: &[f64], y: &[f64]) -> f64 {
@@ -12,13 +12,12 @@ impl Isa {
 
     /// The Euclidean norm of a vector whose squares stay in range.
     pub fn norm(self, x: &[f64]) -> f64 {
-        // In stretches, as the rounding of one long sum of like terms does not cancel.
-        x.chunks(2048).map(|x| self.dot(x, x)).fold(0.0, |sum, part| sum + part).sqrt()
+        dispatch!(self, x.len(), long_square(x, None)).sqrt()
     }
 
     /// |x - y|^2
     pub fn square_distance(self, x: &[f64], y: &[f64]) -> f64 {
-        dispatch!(self, y.len(), square_distance(x, y))
+        dispatch!(self, y.len(), long_square(y, Some(x)))
     }
 
     /// The largest of 0 and the entries.
@@ -70,6 +69,25 @@ fn dot<S: Simd>(simd: S, x: &[f64], y: &[f64]) -> f64 {
         sum = simd.mul_add_e_f64s(last::<S>(x, length), y, sum);
     }
     simd.reduce_sum_f64s(sum)
+}
+
+/// |x - shift|^2, to a few roundings however long x is.
+#[inline(always)]
+fn long_square<S: Simd>(simd: S, x: &[f64], shift: Option<&[f64]>) -> f64 {
+    let mut total = Wide::default();
+    for rows in stretches(x.len(), S::F64_LANES) {
+        let part = &x[rows.clone()];
+        let square = match shift {
+            None => dot(simd, part, part),
+            Some(shift) => square_distance(simd, &shift[rows], part),
+        };
+        if part.len() == x.len() {
+            return square;
+        }
+        total = total.plus(square);
+    }
+    // The tail of a sum that overflows is NaN.
+    if total.head.is_finite() { total.value() } else { total.head }
 }
 
 #[inline(always)]

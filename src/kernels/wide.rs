@@ -3,6 +3,7 @@
 //! Each operation keeps its own rounding error, so a sum is good to about 1e-32 of its terms.
 
 use super::Isa;
+use super::lanes::stretches;
 
 /// Independent sums in a dot product: two vectors of the widest kind.
 const LANES: usize = 16;
@@ -111,23 +112,25 @@ impl Isa {
 
 #[inline(always)]
 fn dot(column: &[f64], shift: &[f64], entry: impl Fn(f64, f64) -> f64, y: &WideVector) -> Wide {
-    let length = column.len();
-    let [a, c, high, low] =
-        [column, shift, &y.heads, &y.tails].map(|x| x[..length].as_chunks::<LANES>().0);
-    let (mut heads, mut tails) = ([0.0; LANES], [0.0; LANES]);
-    for ((a, c), (high, low)) in a.iter().zip(c).zip(high.iter().zip(low)) {
-        for k in 0..LANES {
-            let sum = Wide { head: heads[k], tail: tails[k] }
-                .plus_multiple(entry(a[k], c[k]), Wide { head: high[k], tail: low[k] });
-            (heads[k], tails[k]) = (sum.head, sum.tail);
+    let mut total = Wide::default();
+    for rows in stretches(column.len(), LANES) {
+        let [a, c, high, low] =
+            [column, shift, &y.heads, &y.tails].map(|x| x[rows.clone()].as_chunks::<LANES>().0);
+        let (mut heads, mut tails) = ([0.0; LANES], [0.0; LANES]);
+        for ((a, c), (high, low)) in a.iter().zip(c).zip(high.iter().zip(low)) {
+            for k in 0..LANES {
+                let sum = Wide { head: heads[k], tail: tails[k] }
+                    .plus_multiple(entry(a[k], c[k]), Wide { head: high[k], tail: low[k] });
+                (heads[k], tails[k]) = (sum.head, sum.tail);
+            }
+        }
+        total = total.normalized();
+        for k in 0..if a.is_empty() { 0 } else { LANES } {
+            total = total.plus(heads[k]);
+            total.tail += tails[k];
         }
     }
-    let mut total = Wide::default();
-    for k in 0..if a.is_empty() { 0 } else { LANES } {
-        total = total.plus(heads[k]);
-        total.tail += tails[k];
-    }
-    for i in a.len() * LANES..length {
+    for i in column.len() / LANES * LANES..column.len() {
         total = total.plus_multiple(entry(column[i], shift[i]), y.get(i));
     }
     total

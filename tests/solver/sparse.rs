@@ -109,6 +109,51 @@ fn every_kind_is_solved_far_beyond_a_tableau() {
     }
 }
 
+/// Rows of the given `weight` ask each run of `group` weights to have the mean 1/2.
+fn with_heavy_sums(
+    a: &Compressed,
+    b: &DVector<f64>,
+    group: usize,
+    weight: f64,
+) -> (Compressed, DVector<f64>) {
+    let (n, m) = a.shape();
+    let sums = m.div_ceil(group);
+    let column = |j: usize| a.column(j).chain([(n + j / group, weight)]).collect();
+    let sum = |k: usize| 0.5 * weight * group.min(m - k * group) as f64;
+    (
+        Compressed::from_columns(n + sums, m, column),
+        DVector::from_fn(n + sums, |i, _| if i < n { b[i] } else { sum(i - n) }),
+    )
+}
+
+#[test]
+fn heavy_rows_act_as_equalities_far_beyond_a_tableau() {
+    let rng = &mut Rng::with_seed(7);
+    let scattered = Compressed::from_columns(36_000, 12_000, |_| {
+        (0..5).map(|_| (rng.usize(..36_000), 1.0 + rng.f64())).collect()
+    });
+    for (kind, a) in [banded(12_000, &[1.0, 0.6, 0.3]), scattered].iter().enumerate() {
+        let (b, m) = (noisy_ramp(rng, a.shape().0), a.shape().1);
+        for (group, weight) in [(m, 1e3), (m, 1e8), (20, 3e3), (20, 1e6), (20, 1e12)] {
+            let (heavy, target) = with_heavy_sums(a, &b, group, weight);
+            let Solution { z, weights, info, .. } =
+                ctp_project(heavy.view(), &target, &Options::default()).unwrap();
+            assert!(
+                info.status == Status::Optimal && info.support > 5000,
+                "{kind}, {weight}: {info:?}"
+            );
+            // In a group, the weights in use share one slope, and the others have no steeper one.
+            let slope = |j: usize| a.column(j).map(|(i, value)| value * (b[i] - z[i])).sum::<f64>();
+            for run in Vec::from_iter(0..m).chunks(group) {
+                let steepest = run.iter().map(|&j| slope(j)).fold(f64::MIN, f64::max);
+                assert!(run.iter().all(|&j| weights[j] == 0.0 || slope(j) > steepest - 1e-9));
+                let excess = run.iter().map(|&j| weights[j] - 0.5).sum::<f64>();
+                assert!((excess - steepest / (weight * weight)).abs() < 1e-10, "{kind}, {weight}");
+            }
+        }
+    }
+}
+
 #[test]
 fn a_million_points_match_pool_adjacent_violators() {
     let (n, rng) = (1_000_000, &mut Rng::with_seed(3));

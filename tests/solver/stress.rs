@@ -85,7 +85,7 @@ fn trial(
     (solution, verdict)
 }
 
-fn stress(seeds: std::ops::Range<u64>) {
+fn stress(seeds: impl IntoIterator<Item = u64>, all_as_copies: bool) {
     let polyhedra = POLYHEDRA.iter().map(|(name, _)| format!("polyhedron_{name}"));
     let names = Vec::from_iter(FAMILIES.iter().map(|(name, _)| name.to_string()).chain(polyhedra));
     let wanted = std::env::var("FAMILY").unwrap_or_default();
@@ -101,6 +101,7 @@ fn stress(seeds: std::ops::Range<u64>) {
         let [two_phase, warm, sparse, bounded] =
             [3, 5, 5, 6].map(|one_in| rng.usize(..one_in) == 0);
         let form = match rng.usize(..30) {
+            _ if all_as_copies && size.1 <= 50 => Form::Copies,
             0..6 => Form::Batch,
             6..9 => Form::Pages,
             9 if size.1 <= 50 => Form::Tall,
@@ -127,7 +128,14 @@ fn stress(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn quick_slice() {
-    stress(0..9_000);
+    stress(0..9_000, false);
+}
+
+/// Long sums of like terms; then damped steps that converge slowly, or follow a ray, or meet heavy rows.
+#[test]
+fn rare_cases() {
+    stress([52_332, 64_065], false);
+    stress([1665, 13_515, 23_365, 275, 799, 231, 682], true);
 }
 
 #[test]
@@ -135,5 +143,5 @@ fn quick_slice() {
 fn long_run() {
     let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let first = number("FIRST_SEED", 0);
-    stress(first..first + number("PROBLEMS", 300_000));
+    stress(first..first + number("PROBLEMS", 300_000), std::env::var_os("COPIES").is_some());
 }

@@ -51,6 +51,21 @@ impl Envelope {
         Ok(true)
     }
 
+    /// Takes from the `whole` matrix the rows and columns that are `members`, which rise.
+    pub fn restrict(&mut self, whole: &Self, members: &[usize]) -> Result<(), Error> {
+        memory::resize(&mut self.starts, members.len() + 1, 0)?;
+        self.gram.clear();
+        memory::reserve(&mut self.gram, whole.gram.len())?;
+        for (k, &member) in members.iter().enumerate() {
+            let row = &whole.gram[whole.starts[member]..whole.starts[member + 1]];
+            let edge = member - row.len();
+            let width = members[..k].iter().rev().take_while(|&&other| other >= edge).count();
+            self.gram.extend(members[k - width..k].iter().map(|&other| row[other - edge]));
+            self.starts[k + 1] = self.gram.len();
+        }
+        Ok(())
+    }
+
     /// Factors that matrix with the given `diagonal`. Returns false if a pivot vanishes.
     pub fn factor(&mut self, context: &Context<'_>, diagonal: &[f64]) -> Result<bool, Halt> {
         memory::assign(&mut self.lower, self.gram.iter().copied())?;

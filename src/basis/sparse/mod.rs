@@ -2,11 +2,15 @@
 //!
 //! Its columns may depend on each other. Steps are then damped, which picks the shortest of those
 //! that reach the optimum, and refinement removes what the damping leaves.
+//!
+//! Heavy rows would swamp the others in M'M, so the equations are those of TM, where the diagonal T
+//! tempers them. Refinement then takes the residual of a heavy row for a Lagrange multiplier.
 
 mod envelope;
 mod normal;
 mod reordered;
 mod rows;
+mod unknowns;
 
 use super::Basis;
 use crate::generators::{Columns, Generators, Source};
@@ -21,13 +25,31 @@ const LEAST_SQUARE: f64 = 1e-11;
 /// Far enough above that for the pivots to pass, and below the squared singular values of a grid with
 /// ten thousand points on a side.
 const DAMPING: f64 = 1e-10;
-/// The share of its error that an iterative solve leaves: for a guess, and for a step of refinement.
-const ROUGH: f64 = 1e-4;
-const FINE: f64 = 1e-7;
 const ABSENT: usize = usize::MAX;
 
-/// How much of the factorization is out of date.
+/// How good a step has to be.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub(crate) enum Care {
+    /// On a first basis, which is far from right. A few iterations tell which way the weights go.
+    #[default]
+    Sketch,
+    /// For a guess. Steps stay damped once one basis has been dependent.
+    Rough,
+    /// For refinement.
+    Fine,
+    /// For refinement that has stalled. Iterations make up for the factor's damping and rounding.
+    Utmost,
+}
+
+impl Care {
+    /// The share of their error that iterations may leave.
+    fn share_left(self) -> f64 {
+        if self < Self::Fine { 1e-4 } else { 1e-7 }
+    }
+}
+
+/// How much of the factorization is out of date.
+#[derive(Clone, Copy, Default, PartialEq)]
 enum Stale {
     Nothing,
     Numbers,
@@ -46,12 +68,33 @@ pub(crate) struct Sparse {
     stale: Stale,
     /// The solutions for the scores and for e, in the order of the unknowns.
     solutions: [Vec<f64>; 2],
-    /// While it is false, steps are only for guesses. They are then rougher, and stay damped once one
-    /// basis has been dependent.
-    pub is_exact: bool,
+    /// Scratch space for T^2 v. Empty if T is the identity.
+    tempered: Vec<f64>,
+    pub care: Care,
 }
 
 impl Sparse {
+    /// `tempering` is the diagonal of T, or empty for the identity.
+    pub fn new(tempering: Vec<f64>) -> Self {
+        let mut basis = Self::default();
+        basis.normal.unknowns.rows.tempering = tempering;
+        basis
+    }
+
+    /// Whether its steps are damped because its columns depend on each other.
+    pub fn is_damped(&self) -> bool {
+        self.normal.is_damped
+    }
+
+    /// Whether its steps come from a factor, and not from iterations that stop early.
+    pub fn is_direct(&self) -> bool {
+        self.normal.is_direct()
+    }
+
+    pub fn temper(&self, v: &mut [f64]) {
+        self.normal.unknowns.rows.temper(v);
+    }
+
     pub fn scores_mut(&mut self) -> &mut [f64] {
         &mut self.scores
     }
@@ -62,17 +105,16 @@ impl Sparse {
         self.stale = Stale::Numbers;
         Ok(memory::assign(
             &mut self.normal.shift,
-            self.normal.rows.positions.iter().map(|&k| shift(k)),
+            self.normal.unknowns.positions.iter().map(|&k| shift(k)),
         )?)
     }
 
     fn form(&mut self, source: Source<'_>) -> Result<(), Halt> {
         if self.stale == Stale::Pattern {
             source.context.poll()?;
-            self.normal.rows.fill(source.generators, &self.places, self.columns.len())?;
             self.normal.shift.clear();
-            self.normal.is_damped &= !self.is_exact;
-            self.normal.form(source)?;
+            self.normal.is_damped &= self.care < Care::Fine;
+            self.normal.form(source, (&self.places, self.columns.len()))?;
             self.stale = Stale::Numbers;
         }
         Ok(())
@@ -86,16 +128,24 @@ impl Sparse {
         side: impl Fn(&Self, usize) -> f64,
     ) -> Result<(), Halt> {
         let mut solution = std::mem::take(&mut self.solutions[which]);
-        memory::assign(&mut solution, self.normal.rows.positions.iter().map(|&k| side(self, k)))?;
-        self.normal.solve(source, &mut solution, if self.is_exact { FINE } else { ROUGH })?;
+        memory::assign(
+            &mut solution,
+            self.normal.unknowns.positions.iter().map(|&k| side(self, k)),
+        )?;
+        self.normal.solve(source, &mut solution, self.care)?;
         self.solutions[which] = solution;
         Ok(())
     }
 }
 
 impl Basis for Sparse {
+    const IS_APPROXIMATE: bool = true;
+
     fn reset(&mut self, generators: &Generators<'_>) -> Result<usize, Error> {
-        *self = Self { places: memory::filled(generators.count(), ABSENT)?, ..Self::default() };
+        *self = Self::new(std::mem::take(&mut self.normal.unknowns.rows.tempering));
+        self.places = memory::filled(generators.count(), ABSENT)?;
+        self.tempered =
+            memory::filled(if self.tempering().is_empty() { 0 } else { generators.rows() }, 0.0)?;
         Ok(generators.count())
     }
 
@@ -115,8 +165,14 @@ impl Basis for Sparse {
         false
     }
 
-    fn is_damped(&self) -> bool {
-        self.normal.is_damped
+    fn tempering(&self) -> &[f64] {
+        &self.normal.unknowns.rows.tempering
+    }
+
+    fn take_utmost_care(&mut self) -> bool {
+        // The solution for e has to be found again.
+        self.stale = if self.stale == Stale::Nothing { Stale::Numbers } else { self.stale };
+        std::mem::replace(&mut self.care, Care::Utmost) < Care::Utmost
     }
 
     fn factor(&mut self, source: Source<'_>, columns: &[usize]) -> Result<(), Halt> {
@@ -142,24 +198,30 @@ impl Basis for Sparse {
     }
 
     fn load_vector(&mut self, source: Source<'_>, v: &[f64]) {
-        source.generators.price(
-            &source.context.team,
-            Columns::Listed(&self.columns),
-            v,
-            &mut self.scores,
-        );
+        let Self { columns, normal, tempered, scores, .. } = self;
+        tempered.iter_mut().zip(v).for_each(|(copy, entry)| *copy = *entry);
+        (0..2).for_each(|_| normal.unknowns.rows.temper(tempered));
+        let v = if tempered.is_empty() { v } else { tempered };
+        source.generators.price(&source.context.team, Columns::Listed(columns), v, scores);
     }
 
     fn load_errors(
         &mut self,
         problem: &Problem<'_>,
         y: &WideVector,
-        _: &[f64],
+        misfit: &[f64],
     ) -> Result<f64, Error> {
+        let mut of_misfit = Vec::new();
+        if !self.tempered.is_empty() {
+            self.load_vector(problem.source, misfit);
+            of_misfit = memory::collect(self.scores.iter().copied())?;
+        }
         let basis = Columns::Listed(&self.columns);
         problem.generators().price_wide(problem.team(), basis, y, &mut self.scores);
         problem.charge(basis, &mut self.scores);
-        Ok(problem.team().isa.largest_magnitude(&self.scores))
+        let largest = problem.team().isa.largest_magnitude(&self.scores);
+        self.scores.iter_mut().zip(of_misfit).for_each(|(score, more)| *score += more);
+        Ok(largest)
     }
 
     /// Nothing is updated along a step, so there is nothing to take up.
@@ -175,10 +237,11 @@ impl Basis for Sparse {
             }
         }
         self.solve_for(source, 0, |it, k| it.scores[k])?;
-        let ([free, lifted], rows, mut multiplier) = (&mut self.solutions, &self.normal.rows, 0.0);
+        let ([free, lifted], unknowns) = (&mut self.solutions, &self.normal.unknowns);
+        let mut multiplier = 0.0;
         if let Some(lifts) = lifts {
             let level =
-                |x: &[f64]| rows.columns.iter().zip(x).map(|(&j, x)| lifts[j] * x).sum::<f64>();
+                |x: &[f64]| unknowns.columns.iter().zip(x).map(|(&j, x)| lifts[j] * x).sum::<f64>();
             // The first pass can cancel terms far larger than the step; the second removes their rounding.
             for _ in 0..2 {
                 let multiple = (rise - level(free)) / level(lifted);
@@ -187,12 +250,16 @@ impl Basis for Sparse {
             }
         }
         memory::resize(step, free.len(), 0.0)?;
-        rows.positions.iter().zip(&*free).for_each(|(&k, &change)| step[k] = change);
+        unknowns.positions.iter().zip(&*free).for_each(|(&k, &change)| step[k] = change);
         // The equations leave out the lifted row, whose part in them is e (e'step).
         Ok(multiplier + rise)
     }
 
-    fn subtract_move(&self, source: Source<'_>, step: &[f64], rise: f64, y: &mut [f64]) {
-        source.generators.subtract_move(&source.context.team, &self.columns, step, rise, y);
+    fn subtract_move(&mut self, source: Source<'_>, _: &[f64], rise: f64, y: &mut [f64]) {
+        let subtract = |entry: &mut f64, product: f64| *entry -= product;
+        self.temper(y);
+        self.normal.unknowns.multiply(&source.context.team, &self.solutions[0], y, subtract);
+        self.temper(y);
+        y[source.generators.dimension()..].iter_mut().for_each(|last| *last -= rise);
     }
 }

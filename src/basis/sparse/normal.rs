@@ -6,28 +6,22 @@
 
 use super::envelope::Envelope;
 use super::reordered::Reordered;
-use super::rows::Rows;
-use super::{DAMPING, LEAST_SQUARE};
+use super::unknowns::Unknowns;
+use super::{Care, DAMPING, LEAST_SQUARE};
 use crate::generators::{Columns, Source};
 use crate::kernels::Isa;
 use crate::memory;
 use crate::threads::Halt;
 
-/// Conjugate gradients are on trial for this many steps, which have to leave this share of the error.
-const TRIAL: (usize, f64) = (25, 0.01);
+/// Conjugate gradients are on trial. In this many steps they have to gain two digits, and then one
+/// more in each as many.
+const TRIAL: usize = 25;
 /// A backstop. What they leave is refined further, or fails the certificate.
 const MOST_STEPS: usize = 3000;
 /// With a factor, they need about one step for each dense row or badly rounded direction.
 const MOST_FACTORED_STEPS: usize = 60;
-
-/// What the bases of one problem have shown about those that are not banded.
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Plan {
-    #[default]
-    TryIterating,
-    Factor,
-    Iterate,
-}
+/// A hundredth of the least squared singular value that the contract covers.
+const FAINT_DAMPING: f64 = 1e-14;
 
 #[derive(Default)]
 #[expect(clippy::large_enum_variant, reason = "a box aborts when memory runs out")]
@@ -40,16 +34,18 @@ enum Factor {
 
 #[derive(Default)]
 pub(super) struct Normal {
-    pub rows: Rows,
+    pub unknowns: Unknowns,
     /// Added to the diagonal. Empty for none.
     pub shift: Vec<f64>,
     /// Whether the columns are taken to be dependent, so that the diagonal gains `DAMPING` of itself.
     pub is_damped: bool,
-    plan: Plan,
+    /// Conjugate gradients have failed their trial, on this basis or an earlier one.
+    wants_factor: bool,
+    /// The size of the last basis whose factor would have cost too much.
+    refused: Option<usize>,
     factor: Factor,
     envelope: Envelope,
-    /// The diagonal without the dense rows, and the same with the shift and the damping.
-    bare: Vec<f64>,
+    /// The diagonal that is factored: the unknowns' squares, with the shift and the damping.
     diagonal: Vec<f64>,
     /// Scratch space: a vector of the rows, and four of the unknowns.
     image: Vec<f64>,
@@ -57,17 +53,24 @@ pub(super) struct Normal {
 }
 
 impl Normal {
-    /// Follows a change of `rows`.
-    pub fn form(&mut self, source: Source<'_>) -> Result<(), Halt> {
-        memory::assign(&mut self.bare, self.rows.columns.iter().map(|_| 0.0))?;
-        self.rows.sparse_rows().flatten().for_each(|&(k, value)| self.bare[k] += value * value);
+    /// Follows a change of basis, given as to [`Unknowns::follow`].
+    pub fn form(&mut self, source: Source<'_>, basis: (&[usize], usize)) -> Result<(), Halt> {
         self.factor = Factor::None;
-        if self.envelope.form(&self.rows)? {
+        if self.unknowns.follow(source.generators, basis, &mut self.envelope)? {
             self.factor = Factor::Envelope;
-        } else if self.plan == Plan::Factor {
-            match Reordered::form(source.context, source.generators, &self.rows)? {
+        } else if self.wants_factor {
+            self.reorder(source)?;
+        }
+        Ok(())
+    }
+
+    fn reorder(&mut self, source: Source<'_>) -> Result<(), Halt> {
+        let size = self.unknowns.columns.len();
+        // A basis that is a quarter smaller may fill in far less.
+        if self.refused.is_none_or(|refused| 4 * size <= 3 * refused) {
+            match Reordered::form(source.context, source.generators, &self.unknowns.rows)? {
                 Some(reordered) => self.factor = Factor::Reordered(reordered),
-                None => self.plan = Plan::Iterate,
+                None => self.refused = Some(size),
             }
         }
         Ok(())
@@ -75,12 +78,12 @@ impl Normal {
 
     /// Follows that, or a change of `shift`.
     pub fn factor(&mut self, source: Source<'_>) -> Result<(), Halt> {
-        self.is_damped |= self.bare.contains(&0.0);
+        let squares = &self.unknowns.squares;
+        self.is_damped |= squares.contains(&0.0);
         // The second turn is damped, and so fails only on NaN.
         for _ in 0..2 {
             let damping = if self.is_damped { DAMPING } else { 0.0 };
-            let damped =
-                self.bare.iter().map(|&bare| bare + damping * if bare > 0.0 { bare } else { 1.0 });
+            let damped = squares.iter().map(|&it| it + damping * if it > 0.0 { it } else { 1.0 });
             memory::assign(&mut self.diagonal, damped)?;
             self.diagonal.iter_mut().zip(&self.shift).for_each(|(entry, shift)| *entry += shift);
             let is_sound = match &mut self.factor {
@@ -97,16 +100,20 @@ impl Normal {
         Ok(())
     }
 
-    /// Turns g into d. Iterations go on until they leave `share` of the error. A factor of all rows
-    /// needs none.
-    pub fn solve(&mut self, source: Source<'_>, g: &mut [f64], share: f64) -> Result<(), Halt> {
+    /// Whether it has a factor of all rows.
+    pub fn is_direct(&self) -> bool {
+        !matches!(self.factor, Factor::None) && self.unknowns.rows.dense_count == 0
+    }
+
+    /// Turns g into d.
+    pub fn solve(&mut self, source: Source<'_>, g: &mut [f64], care: Care) -> Result<(), Halt> {
         let has_factor = !matches!(self.factor, Factor::None);
-        if has_factor && !self.rows.has_dense_rows {
+        if self.is_direct() && care < Care::Utmost {
             self.precondition(source.context.team.isa, g);
             return Ok(());
         }
         let mut vectors = std::mem::take(&mut self.vectors);
-        let converges = self.iterate(source, g, share, &mut vectors)?;
+        let converges = self.iterate(source, g, care, &mut vectors)?;
         if converges {
             g.copy_from_slice(&vectors[0]);
         }
@@ -114,14 +121,13 @@ impl Normal {
         if converges {
             return Ok(());
         }
-        if self.plan == Plan::TryIterating && !has_factor {
-            self.plan = Plan::Factor;
-            self.form(source)?;
+        if !has_factor && !std::mem::replace(&mut self.wants_factor, true) {
+            self.reorder(source)?;
         } else {
             self.is_damped = true;
         }
         self.factor(source)?;
-        self.solve(source, g, share)
+        self.solve(source, g, care)
     }
 
     /// Preconditioned conjugate gradients, into the first of `vectors`. False if they fail their trial,
@@ -130,7 +136,7 @@ impl Normal {
         &mut self,
         source: Source<'_>,
         g: &[f64],
-        share: f64,
+        care: Care,
         vectors: &mut [Vec<f64>; 4],
     ) -> Result<bool, Halt> {
         let (isa, has_factor) = (source.context.team.isa, !matches!(self.factor, Factor::None));
@@ -138,21 +144,24 @@ impl Normal {
         memory::resize(&mut self.image, source.generators.rows(), 0.0)?;
         let [d, residual, direction, work] = vectors;
         residual.copy_from_slice(g);
-        let (mut first, mut last) = (0.0, f64::INFINITY);
+        let (mut first, mut last, share) = (0.0, f64::INFINITY, care.share_left());
+        let is_on_trial = !has_factor && !self.wants_factor;
         for step in 0..if has_factor { MOST_FACTORED_STEPS } else { MOST_STEPS } {
             source.context.poll()?;
             work.copy_from_slice(residual);
             self.precondition(isa, work);
             let square = isa.dot(residual, work);
-            first = if step == 0 { square } else { first };
+            // Dense rows can drown the others until each has had its step.
+            first =
+                if step <= self.unknowns.rows.dense_count.min(TRIAL / 2) { square } else { first };
             if square <= share * share * first || square.is_nan() {
                 break;
             }
-            if step == TRIAL.0
-                && !has_factor
-                && self.plan == Plan::TryIterating
-                && square > TRIAL.1.powi(2) * first
-            {
+            if step == TRIAL && care == Care::Sketch {
+                break;
+            }
+            let is_judged = is_on_trial && step > 0 && step % TRIAL == 0;
+            if is_judged && square > 0.01f64.powi(1 + (step / TRIAL) as i32) * first {
                 return Ok(false);
             }
             let kept = square / std::mem::replace(&mut last, square);
@@ -160,9 +169,14 @@ impl Normal {
                 .iter_mut()
                 .zip(&*work)
                 .for_each(|(direction, fresh)| *direction = fresh + kept * *direction);
-            self.multiply(source, direction, work);
+            self.multiply(source, care, direction, work);
             let curvature = isa.dot(direction, work);
-            if !self.is_damped && curvature <= LEAST_SQUARE * isa.dot(direction, direction) {
+            let terms =
+                direction.iter().zip(&self.unknowns.squares).map(|(d, square)| d * d * square);
+            if !self.is_damped
+                && care < Care::Utmost
+                && curvature <= LEAST_SQUARE * terms.sum::<f64>()
+            {
                 return Ok(false);
             }
             if curvature <= 0.0 {
@@ -174,16 +188,17 @@ impl Normal {
         Ok(true)
     }
 
-    /// `out = (M_B'M_B + shift) x`, through M, whose rounding is not squared.
-    fn multiply(&mut self, source: Source<'_>, x: &[f64], out: &mut [f64]) {
-        let team = &source.context.team;
-        self.rows.multiply(team, x, &mut self.image);
-        source.generators.price(team, Columns::Listed(&self.rows.columns), &self.image, out);
-        for ((out, x), (diagonal, bare)) in
-            out.iter_mut().zip(x).zip(self.diagonal.iter().zip(&self.bare))
-        {
-            *out += (diagonal - bare) * x;
-        }
+    /// `out = (M_B'M_B + shift + damping) x`, through M, whose rounding is not squared.
+    fn multiply(&mut self, source: Source<'_>, care: Care, x: &[f64], out: &mut [f64]) {
+        let (team, unknowns) = (&source.context.team, &mut self.unknowns);
+        unknowns.multiply(team, x, &mut self.image, |entry, product| *entry = product);
+        unknowns.rows.temper(&mut self.image);
+        source.generators.price(team, Columns::Listed(&unknowns.columns), &self.image, out);
+        // There is no shift in refinement.
+        let share = if care == Care::Utmost { FAINT_DAMPING / DAMPING } else { 1.0 };
+        let additions =
+            self.diagonal.iter().zip(&unknowns.squares).map(|(sum, it)| share * (sum - it));
+        out.iter_mut().zip(x).zip(additions).for_each(|((out, x), added)| *out += added * x);
     }
 
     fn precondition(&mut self, isa: Isa, x: &mut [f64]) {
@@ -192,7 +207,7 @@ impl Normal {
                 x.iter_mut().zip(&self.diagonal).for_each(|(x, diagonal)| *x /= diagonal)
             }
             Factor::Envelope => self.envelope.solve(isa, x),
-            Factor::Reordered(reordered) => reordered.solve(x),
+            Factor::Reordered(reordered) => reordered.solve(isa, x),
         }
     }
 }

@@ -11,6 +11,7 @@ use faer::{Conj, MatMut, Par, Side};
 use super::LEAST_SQUARE;
 use super::rows::Rows;
 use crate::generators::Generators;
+use crate::kernels::Isa;
 use crate::kernels::packing::with_room;
 use crate::threads::{Context, Halt};
 use crate::{Error, blocked, memory};
@@ -33,6 +34,8 @@ pub(super) struct Reordered {
     symbolic: SymbolicCholesky<usize>,
     lower: Vec<f64>,
     scratch: MemBuffer,
+    /// Scratch space for two vectors of the unknowns.
+    vectors: Vec<f64>,
 }
 
 impl Reordered {
@@ -91,7 +94,8 @@ impl Reordered {
         let request = request.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
         let lower = memory::filled(symbolic.len_val(), 0.0)?;
         let scratch = MemBuffer::try_new(request).map_err(|_| Error::OutOfMemory)?;
-        Ok(Some(Self { starts, indices, values, symbolic, lower, scratch }))
+        let vectors = memory::filled(2 * size, 0.0)?;
+        Ok(Some(Self { starts, indices, values, symbolic, lower, scratch, vectors }))
     }
 
     /// Factors M'M with the given `diagonal`. Returns false if a pivot vanishes.
@@ -142,10 +146,52 @@ impl Reordered {
         })
     }
 
-    pub fn solve(&mut self, x: &mut [f64]) {
+    pub fn solve(&mut self, isa: Isa, x: &mut [f64]) {
+        if let (SymbolicCholeskyRaw::Supernodal(blocks), Some(order)) =
+            (self.symbolic.raw(), self.symbolic.perm())
+        {
+            let ((forward, back), (ordered, work)) =
+                (order.arrays(), self.vectors.split_at_mut(x.len()));
+            ordered.iter_mut().zip(forward).for_each(|(entry, &k)| *entry = x[k]);
+            substitute(isa, SupernodalLltRef::new(blocks, &self.lower), ordered, work);
+            return x.iter_mut().zip(back).for_each(|(entry, &k)| *entry = ordered[k]);
+        }
         let (size, stack) = (x.len(), MemStack::new(&mut self.scratch));
         let x = MatMut::from_column_major_slice_mut(x, size, 1);
         let factor = LltRef::new(&self.symbolic, &self.lower);
         with_room(|| factor.solve_in_place_with_conj(Conj::No, x, Par::Seq, stack));
+    }
+}
+
+/// Solves L L' d = x in place. L is stored in dense blocks of columns with the same rows. Most blocks are
+/// so small that the general kernels, which faer calls on each, cost more than the arithmetic.
+fn substitute(isa: Isa, lower: SupernodalLltRef<'_, usize, f64>, x: &mut [f64], work: &mut [f64]) {
+    let blocks = || {
+        (0..lower.symbolic().n_supernodes()).map(|s| {
+            let (block, first) = (lower.supernode(s), lower.symbolic().col_ptr_for_val()[s]);
+            let (height, width) = block.val().shape();
+            let columns =
+                lower.values()[first..][..height * width].chunks_exact(height).enumerate();
+            (block.start()..block.start() + width, block.pattern(), columns)
+        })
+    };
+    for (own, below, columns) in blocks() {
+        let work = &mut work[..own.len() + below.len()];
+        work[..own.len()].copy_from_slice(&x[own.clone()]);
+        work[own.len()..].fill(0.0);
+        for (k, column) in columns {
+            x[own.start + k] = work[k] / column[k];
+            // Starting at a multiple of 8 keeps the vectors aligned. It spoils only entries already used.
+            isa.add_scaled(-x[own.start + k], &column[k & !7..], &mut work[k & !7..]);
+        }
+        below.iter().zip(&work[own.len()..]).for_each(|(&i, change)| x[i] += change);
+    }
+    for (own, below, columns) in blocks().rev() {
+        let work = &mut work[..own.len() + below.len()];
+        work[own.len()..].iter_mut().zip(below).for_each(|(entry, &i)| *entry = x[i]);
+        for (k, column) in columns.rev() {
+            work[k] = (x[own.start + k] - isa.dot(&column[k + 1..], &work[k + 1..])) / column[k];
+        }
+        x[own.clone()].copy_from_slice(&work[..own.len()]);
     }
 }

@@ -1,4 +1,4 @@
-//! A copy of the basis's columns by rows, in an order that keeps a banded M'M banded.
+//! A copy of some columns by rows, in an order that keeps a banded M'M banded.
 
 use crate::generators::Generators;
 use crate::threads::Team;
@@ -12,29 +12,30 @@ const DENSE_ROW: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Rows {
-    /// The columns of M in the order of the unknowns, and the position of each in the basis.
+    /// The columns of M, in that order.
     pub columns: Vec<usize>,
-    pub positions: Vec<usize>,
+    /// Empty, or a factor for each row.
+    pub tempering: Vec<f64>,
     starts: Vec<usize>,
-    /// The unknown and the value of each entry. Within a row, the unknowns rise.
+    /// Each entry's place in that order, which rises within a row, and its value.
     entries: Vec<(usize, f64)>,
     /// The most entries in a row that is not dense.
     longest: usize,
-    pub has_dense_rows: bool,
+    pub dense_count: usize,
     /// The multiply-adds that forming M'M from the other rows takes.
     pub pairs: usize,
 }
 
 impl Rows {
-    /// `places` has the position in the basis of each column of M, or more than any.
+    /// Copies the `size` columns that are `wanted`, with their rows tempered.
     pub fn fill(
         &mut self,
         generators: &Generators<'_>,
-        places: &[usize],
+        wanted: impl Fn(usize) -> bool,
         size: usize,
     ) -> Result<(), Error> {
         let reader = generators.reader();
-        let members = || (0..places.len()).filter(|&j| places[j] < size);
+        let members = || (0..generators.count()).filter(|&j| wanted(j));
         let count: usize = members().map(|j| reader.entry_count(j)).sum();
         let long = (LONG_COLUMN * count / size.max(1)).max(100);
         self.columns.clear();
@@ -43,16 +44,14 @@ impl Rows {
         if self.columns.len() < size {
             self.columns.extend(members().filter(|&j| reader.entry_count(j) > long));
         }
-        memory::assign(&mut self.positions, self.columns.iter().map(|&j| places[j]))?;
 
         // Counted two places up, so that filling each row moves its start to the right one.
         let starts = &mut self.starts;
         memory::assign(starts, (0..generators.dimension() + 2).map(|_| 0))?;
         self.columns.iter().for_each(|&j| reader.for_each_scaled(j, |i, _| starts[i + 2] += 1));
-        (self.longest, self.has_dense_rows, self.pairs) =
-            ((DENSE_ROW * count).isqrt().max(100), false, 0);
+        (self.longest, self.dense_count, self.pairs) = ((DENSE_ROW * count).isqrt().max(100), 0, 0);
         for i in 2..starts.len() {
-            self.has_dense_rows |= starts[i] > self.longest;
+            self.dense_count += usize::from(starts[i] > self.longest);
             self.pairs +=
                 if starts[i] > self.longest { 0 } else { starts[i] * (starts[i] + 1) / 2 };
             starts[i] += starts[i - 1];
@@ -65,7 +64,15 @@ impl Rows {
             });
         }
         starts.pop();
+        for (ends, factor) in starts.windows(2).zip(&self.tempering) {
+            self.entries[ends[0]..ends[1]].iter_mut().for_each(|entry| entry.1 *= factor);
+        }
         Ok(())
+    }
+
+    /// Multiplies a vector by the rows' factors.
+    pub fn temper(&self, v: &mut [f64]) {
+        v.iter_mut().zip(&self.tempering).for_each(|(entry, factor)| *entry *= factor);
     }
 
     pub fn entry_count(&self) -> usize {
@@ -83,12 +90,28 @@ impl Rows {
         (0..self.starts.len() - 1).map(|i| self.sparse_row(i))
     }
 
-    /// `out = M_B x`, in as many rows as the caller's matrix has.
-    pub fn multiply(&self, team: &Team, x: &[f64], out: &mut [f64]) {
+    /// The diagonal of M'M, without the dense rows.
+    pub fn squares(&self, squares: &mut Vec<f64>) -> Result<(), Error> {
+        memory::assign(squares, self.columns.iter().map(|_| 0.0))?;
+        self.sparse_rows().flatten().for_each(|&(k, value)| squares[k] += value * value);
+        Ok(())
+    }
+
+    /// Calls `store` with each entry of `out` and of Mx, in as many rows as the caller's matrix has.
+    pub fn multiply(
+        &self,
+        team: &Team,
+        x: &[f64],
+        out: &mut [f64],
+        store: impl Fn(&mut f64, f64) + Sync,
+    ) {
         let n = self.starts.len() - 1;
         team.for_chunks(&mut out[..n], 8 + 6 * self.entries.len() / n.max(1), 8, |first, out| {
             for (out, ends) in out.iter_mut().zip(self.starts[first..].windows(2)) {
-                *out = self.entries[ends[0]..ends[1]].iter().map(|&(k, value)| value * x[k]).sum();
+                store(
+                    out,
+                    self.entries[ends[0]..ends[1]].iter().map(|&(k, value)| value * x[k]).sum(),
+                );
             }
         });
     }

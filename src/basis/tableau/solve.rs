@@ -38,10 +38,6 @@ impl Basis for Tableau {
         self.factorization.qr.is_some()
     }
 
-    fn is_damped(&self) -> bool {
-        false
-    }
-
     fn factor(&mut self, source: Source<'_>, columns: &[usize]) -> Result<(), Halt> {
         // The factorization of the columns that lead both the old basis and the new one stands.
         self.rows.size =
@@ -126,7 +122,7 @@ impl Basis for Tableau {
         Ok(multiplier)
     }
 
-    fn subtract_move(&self, source: Source<'_>, step: &[f64], rise: f64, y: &mut [f64]) {
+    fn subtract_move(&mut self, source: Source<'_>, step: &[f64], rise: f64, y: &mut [f64]) {
         let change = Move { step, coordinates: &self.residual[..self.rows.size], rise };
         self.factorization.get().subtract_move(source, &self.rows, change, y);
     }

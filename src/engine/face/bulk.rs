@@ -14,6 +14,7 @@ const SHRINK: f64 = 0.25;
 const MOST_TRIALS: usize = 12;
 /// Each pass leaves a ray about the damping over sigma^2 of what it had outside the null space.
 const RAY_PASSES: usize = 4;
+const RAY_TURNS: usize = 6;
 
 impl Descend for Face<'_, Sparse> {
     /// Goes past the first blocker if that is better, with every weight stopped at its bound.
@@ -37,6 +38,7 @@ impl Descend for Face<'_, Sparse> {
         });
         let mut leaving = leaves.iter();
         self.tails.retain(|_| leaving.next() == Some(&false));
+        self.descents_left -= 1;
         self.tally.deletions += before - self.size();
         self.tableau.factor(problem.source, &self.point.support)?;
         Ok(0.0)
@@ -52,6 +54,7 @@ impl Face<'_, Sparse> {
         let (mut whole, mut part, mut changes) =
             (memory::filled(n, 0.0)?, memory::filled(n, 0.0)?, Vec::new());
         generators.combine(problem.team(), &self.point.support, 1.0, step, &mut whole);
+        self.tableau.temper(&mut whole);
         // The step d reaches the optimum, so a change s gains (Md) . (Ms) - |Ms|^2 / 2. Unlike the
         // difference of two objectives, that is accurate however small the step is.
         let least = first * (1.0 - 0.5 * first) * isa.dot(&whole, &whole);
@@ -70,6 +73,7 @@ impl Face<'_, Sparse> {
             });
             part.fill(0.0);
             generators.combine(problem.team(), &self.point.support, 1.0, &changes, &mut part);
+            self.tableau.temper(&mut part);
             let gain = isa.dot(&whole, &part) - 0.5 * isa.dot(&part, &part);
             if gain > least && excess.abs() <= 1e-3 * problem.target.level {
                 return Ok(fraction);
@@ -93,11 +97,11 @@ impl Face<'_, Sparse> {
         Ok(Round { additions, ..Round::default() })
     }
 
-    /// Factors the basis of `guess`, and moves it to the optimum there, bounds or no bounds.
+    /// Factors the basis of `guess`, and moves it to the optimum there, bounds or no bounds. Its residual
+    /// in `witness` moves along.
     pub fn correct_guess(&mut self, guess: &mut Point, witness: &mut Witness) -> Result<(), Halt> {
         let (problem, y) = (self.problem, witness.y_mut());
         self.tableau.factor(problem.source, &guess.support)?;
-        problem.residual(guess, y);
         self.tableau.load_residual(&problem, y);
         let rise = problem.shortfall(guess);
         let multiplier = self.tableau.solve(problem.source, rise, self.step)?;
@@ -115,20 +119,28 @@ impl Face<'_, Sparse> {
         self.tableau.solve(source, 0.0, self.step)?;
         ray.assign(self.point.support.iter().copied().zip(self.step.iter().copied()))?;
         let mut image = memory::filled(source.generators.rows(), 0.0)?;
-        for _ in 0..RAY_PASSES {
-            image.fill(0.0);
-            problem.combine(&ray, &mut image);
-            self.tableau.load_vector(source, &image);
-            self.tableau.solve(source, 0.0, self.step)?;
-            problem.team().isa.add_scaled(-1.0, self.step, &mut ray.weights);
+        // Multipliers of the wrong sign prove nothing, but the other rows may do without theirs.
+        for _ in 0..RAY_TURNS {
+            for _ in 0..RAY_PASSES {
+                image.fill(0.0);
+                problem.combine(&ray, &mut image);
+                self.tableau.load_vector(source, &image);
+                self.tableau.solve(source, 0.0, self.step)?;
+                problem.team().isa.add_scaled(-1.0, self.step, &mut ray.weights);
+            }
+            let (length, size) = (problem.team().isa.norm(&ray.weights), ray.support.len());
+            ray.rescale(|_, x| x / length);
+            ray.retain(|j, x| problem.bounds.room(j, x) >= 0.0);
+            if proves_emptiness(&problem, &ray, &mut image)?.is_some() {
+                *self.point = ray;
+                return Err(Halt::Unbounded);
+            }
+            if [0, size].contains(&ray.support.len()) {
+                break;
+            }
+            self.tableau.factor(source, &ray.support)?;
         }
-        let length = problem.team().isa.norm(&ray.weights);
-        ray.rescale(|j, x| problem.bounds.clamp(j, x / length));
-        if proves_emptiness(&problem, &ray, &mut image)?.is_none() {
-            return Ok(());
-        }
-        *self.point = ray;
-        Err(Halt::Unbounded)
+        self.tableau.factor(source, &self.point.support)
     }
 }
 

@@ -51,6 +51,8 @@ pub(super) struct Face<'a, B = Tableau> {
     /// What rounding has taken from each weight of the basis. Beside a bound that is not zero, that
     /// can be all of its distance from the bound. Kept only when `precise`; missing entries are zero.
     tails: Vec<f64>,
+    /// How many more blocked steps refinement may take, where each needs a new factorization.
+    pub descents_left: usize,
 }
 
 impl<'a, B: Basis> Face<'a, B> {

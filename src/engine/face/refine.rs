@@ -27,7 +27,7 @@ where
             && (problem.has_light_rows()
                 || problem.has_costs()
                 || !problem.bounds.are_conic()
-                || self.tableau.is_damped()))
+                || B::IS_APPROXIMATE))
         {
             return self.refine_in_double(witness);
         }
@@ -57,7 +57,8 @@ where
                 return Ok(true);
             }
             if error >= 0.25 * previous && previous > 0.0 {
-                return Ok(error <= 32.0 * ROUNDING * length);
+                // Only with exact steps is a stall a sign of rounding.
+                return Ok(!B::IS_APPROXIMATE && error <= 32.0 * ROUNDING * length);
             }
             let multiplier = self.tableau.solve(problem.source, rise, self.step)?;
             if !self.step.iter().all(|change| change.is_finite()) {
@@ -68,6 +69,9 @@ where
                 self.descend()?;
             } else {
                 self.move_weights(1.0);
+            }
+            if self.descents_left == 0 {
+                return Ok(false);
             }
             // After a large fall, y would still carry the rounding of the larger weights.
             if blocked || problem.scale(self.point) < 0.5 * scale {

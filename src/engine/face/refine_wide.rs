@@ -9,6 +9,7 @@ use super::Face;
 use super::descend::Descend;
 use crate::basis::Basis;
 use crate::certificate::{Witness, allowed_score};
+use crate::engine::ROUNDING;
 use crate::engine::violations::wide_rounding;
 use crate::kernels::{Wide, WideVector};
 use crate::threads::Halt;
@@ -26,13 +27,19 @@ where
     pub(super) fn refine_wide(&mut self, witness: &mut Witness) -> Result<bool, Halt> {
         // Each turn but the last removes a column.
         loop {
-            if !self.find_exact_step(witness)? {
+            let converged = self.find_exact_step(witness)?;
+            // Damped steps that keep coming lie along a ray, which may end at a bound.
+            let leads_on = B::IS_APPROXIMATE
+                && self.tableau.tempering().is_empty()
+                && self.step.iter().all(|change| change.is_finite());
+            match self.first_blocker() {
+                Some(_) if converged || leads_on => self.descend()?,
+                None if converged => break,
+                _ => return Ok(false),
+            };
+            if self.descents_left == 0 {
                 return Ok(false);
             }
-            if self.first_blocker().is_none() {
-                break;
-            }
-            self.descend()?;
         }
         self.move_weights(1.0);
         if self.measure(witness)? {
@@ -53,6 +60,12 @@ where
         let (mut total, mut misfit) =
             (memory::filled(self.size(), 0.0)?, memory::filled(rows, 0.0)?);
         let (scale, mut earlier) = (problem.scale(self.point), [f64::INFINITY; 2]);
+        let is_tempered = !self.tableau.tempering().is_empty();
+        // Tempered rows that depend on each other never lose the rounding of their targets.
+        let settled = f64::EPSILON * scale * if is_tempered { 1.0 } else { SETTLED_STEP };
+        // Damping can leave a like error in each of thousands of weights.
+        let is_plain = !problem.has_costs() && !problem.has_light_rows();
+        let spread = if B::IS_APPROXIMATE && is_plain { (self.size() as f64).sqrt() } else { 1.0 };
         // The error passes between the two equations, so it need only quarter in every two turns.
         loop {
             source.context.poll()?;
@@ -62,13 +75,17 @@ where
             let slope = self.tableau.load_errors(&problem, y, &misfit)?;
             let error = slope.max(isa.largest_magnitude(&misfit)).max(rise.abs());
             let length = isa.norm(&y.heads);
-            if error <= wide_rounding(&problem, length, scale)
-                || error >= 0.25 * earlier[0]
-                || error.is_nan()
-            {
+            let is_done =
+                spread * error <= wide_rounding(&problem, length, scale) || error.is_nan();
+            // A small score can hide a long move. But no care makes up for the rounding of costs.
+            let is_curable = !is_done && (!problem.has_costs() || error > ROUNDING * scale);
+            if error >= 0.25 * earlier[0] && is_curable && self.tableau.take_utmost_care() {
+                earlier = [f64::INFINITY; 2];
+            }
+            if is_done || error >= 0.25 * earlier[0] {
                 self.tableau.load_step(&total);
                 memory::assign(self.step, total.into_iter())?;
-                let fits = isa.norm(&misfit).max(rise.abs()) <= SETTLED_STEP * f64::EPSILON * scale
+                let fits = isa.norm(&misfit).max(rise.abs()) <= settled
                     || error <= allowed_score(&problem, length, scale);
                 return Ok(fits && slope <= 0.5 * allowed_score(&problem, length, scale));
             }
@@ -76,8 +93,8 @@ where
             let multiplier = self.tableau.solve(problem.source, rise, self.step)?;
             isa.add_scaled(1.0, self.step, &mut total);
             source.generators.subtract_wide(problem.team(), &self.point.support, self.step, &mut r);
-            if self.tableau.is_orthogonal() {
-                // y moves by Q times the coordinates, so its light rows never meet heavy rounding.
+            if self.tableau.is_orthogonal() || is_tempered {
+                // y moves by itself, so its light rows never meet heavy rounding.
                 self.tableau.subtract_move(source, self.step, rise, &mut misfit);
                 (0..rows).for_each(|i| y.set(i, y.get(i).plus(misfit[i]).normalized()));
             } else {
@@ -88,7 +105,7 @@ where
         }
     }
 
-    /// The residual `r`, less its part in the span of Q if there is one.
+    /// The residual `r`, less its part in the span of Q if there is one, or times T^2.
     fn first_estimate<'w>(
         &mut self,
         r: &WideVector,
@@ -97,6 +114,10 @@ where
         let (source, n) = (self.problem.source, self.problem.generators().dimension());
         let y = witness.wide_mut()?;
         (0..n).for_each(|i| y.set(i, r.get(i)));
+        for (i, factor) in self.tableau.tempering().iter().enumerate().filter(|(_, it)| **it < 1.0)
+        {
+            y.set(i, Wide::from(factor * factor * r.heads[i]));
+        }
         (n..y.heads.len()).for_each(|i| y.set(i, Wide::default()));
         self.problem.set_multiplier(self.point, &mut y.heads);
         if self.tableau.is_orthogonal() {

@@ -33,6 +33,7 @@ impl<'a, B: Basis> Face<'a, B> {
             crossings: 0,
             precise: false,
             tails: Vec::new(),
+            descents_left: usize::MAX,
         };
         face.keep_usable_weights()?;
         meet_level(&problem, face.point, witness)?;

@@ -3,7 +3,7 @@
 //! Each finite bound gets a slack s and a multiplier z. Newton's method on  g + sum(sign z) = 0,
 //! s z = mu,  where g is the scores, takes the normal equations of all columns, shifted by z / s.
 
-use crate::basis::{Basis, Sparse};
+use crate::basis::{Basis, Care, Sparse};
 use crate::certificate::Witness;
 use crate::engine::face::Face;
 use crate::problem::Point;
@@ -148,7 +148,7 @@ impl<'f, 'a> Path<'f, 'a> {
             }
         }
         let basis = face.tableau_mut();
-        basis.is_exact = false;
+        basis.care = Care::Rough;
         basis.factor(problem.source, &point.support)?;
         problem.residual(&point, witness.y_mut());
         basis.load_residual(&problem, witness.y());

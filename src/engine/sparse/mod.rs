@@ -5,9 +5,10 @@
 
 mod exchange;
 mod interior;
+mod tempered;
 
 use super::{Face, Stalls, Tally, Violations};
-use crate::basis::{Basis, Sparse};
+use crate::basis::{Basis, Care, Sparse};
 use crate::certificate::Witness;
 use crate::generators::Generators;
 use crate::threads::Halt;
@@ -19,11 +20,19 @@ const LEAST_SPARSITY: usize = 16;
 /// With many more columns than rows, the violated ones are too many to take at once, and a tableau of
 /// up to the second number of rows is quicker.
 const CROWDED: (usize, usize) = (8, 2000);
-/// After so many rounds, columns are entering one after another along a chain, which the
-/// interior-point method takes in its stride.
-const CHAIN: usize = 6;
+/// Past this, columns are entering or leaving one after another along a chain, which the interior-point
+/// method takes in its stride.
+const EARLY: Patience = Patience { rounds: 7, descents: 60 };
+/// After the last guess, this many blocked steps mean that the normal equations are no guide.
+const LATE: Patience = Patience { rounds: usize::MAX, descents: 600 };
 /// Where this route fails, a tableau of up to this many columns may finish. It takes 300 MB.
 pub(super) const LARGEST_TABLEAU: usize = 5000;
+
+/// How long the main loop may go on.
+struct Patience {
+    rounds: usize,
+    descents: usize,
+}
 
 pub(super) fn suits(generators: &Generators<'_>, tally: &Tally) -> bool {
     let (matrix, rows, count) = (generators.matrix(), generators.dimension(), generators.count());
@@ -35,47 +44,69 @@ pub(super) fn suits(generators: &Generators<'_>, tally: &Tally) -> bool {
         && tally.limit - tally.additions >= count
 }
 
-/// Returns whether the point has been brought within reach of the certificate. Every round adds a
-/// column, which the tally bounds, or takes a step that happens once.
+/// Returns whether the point has been brought within reach of the certificate.
 pub(super) fn minimise(mut face: Face<'_, Sparse>, witness: &mut Witness) -> Result<bool, Halt> {
-    let stall = exchange::guess(&mut face, witness)?;
-    let mut rounds_before_interior = if stall.is_some() { 0 } else { CHAIN };
-    let (problem, mut stalls) = (face.problem(), Stalls::default());
-    loop {
-        if rounds_before_interior == 0 {
-            let mass = stall.unwrap_or(face.point().mass());
-            interior::guess(&mut face, witness, mass)?;
-            stalls = Stalls::default();
+    if face.tableau().tempering().is_empty() {
+        let stall = exchange::guess(&mut face, witness)?;
+        if stall.is_none()
+            && let Some(noise) = finish(&mut face, witness, EARLY)?
+        {
+            return face.tidy(witness, noise).map(|()| true);
         }
-        rounds_before_interior = rounds_before_interior.wrapping_sub(1);
-        face.tableau_mut().is_exact = true;
+        let mass = stall.unwrap_or(face.point().mass());
+        interior::guess(&mut face, witness, mass)?;
+    } else {
+        tempered::guess(&mut face, witness)?;
+    }
+    match finish(&mut face, witness, LATE)? {
+        Some(noise) => face.tidy(witness, noise).map(|()| true),
+        None => Ok(false),
+    }
+}
+
+/// The main loop. If it succeeds, returns the rounding of the scores. Every round adds a column, which
+/// the tally bounds, or takes a step that happens once.
+fn finish(
+    face: &mut Face<'_, Sparse>,
+    witness: &mut Witness,
+    patience: Patience,
+) -> Result<Option<f64>, Halt> {
+    let (problem, mut stalls) = (face.problem(), Stalls::default());
+    face.descents_left = patience.descents;
+    for _ in 0..patience.rounds {
+        face.tableau_mut().care = Care::Fine;
         // Damping magnifies the rounding of the scores into changes of weight.
         if face.tableau().is_damped() && !problem.provisional {
             face.make_precise()?;
         }
         let accurate = face.refine(witness)?;
-        let violations = Violations::find(&face, witness);
-        face.report(violations.largest)?;
-        let stalled = stalls.record(face.objective(), violations.largest);
         if !accurate && problem.has_costs() && face.tableau().is_damped() {
             face.test_for_ray(witness)?;
         }
-        let floor = violations.noise.max(violations.tolerated);
-        if !violations.certifiable
-            && !stalled
-            && violations.count > 0
-            && face.enter_all(witness.scores(), floor)?.additions > 0
-        {
-            continue;
+        if face.descents_left == 0 {
+            break;
         }
-        if violations.certifiable || problem.provisional {
-            face.tidy(witness, violations.noise)?;
-            return Ok(true);
+        if accurate || face.is_precise() {
+            let violations = Violations::find(face, witness);
+            face.report(violations.largest)?;
+            let stalled = stalls.record(face.objective(), violations.largest);
+            let floor = violations.noise.max(violations.tolerated);
+            let holds = accurate && violations.certifiable;
+            let asks = !holds && !stalled && violations.count > 0;
+            if asks && face.enter_all(witness.scores(), floor)?.additions > 0 {
+                continue;
+            }
+            if holds || problem.provisional {
+                return Ok(Some(violations.noise));
+            }
         }
         if face.is_precise() {
-            return Ok(false);
+            break;
         }
         face.make_precise()?;
         stalls = Stalls::default();
     }
+    // The witness of a refinement that has failed belongs to a step that was not taken.
+    problem.residual(face.point(), witness.y_mut());
+    Ok(None)
 }
