@@ -5,6 +5,7 @@ use faer::{MatMut, MatRef};
 use super::Generators;
 use crate::Error;
 use crate::blocked::{self, Update};
+use crate::kernels::{Isa, LANES};
 use crate::memory::{self, Buffer};
 use crate::threads::{Context, Halt};
 
@@ -12,6 +13,8 @@ use crate::threads::{Context, Halt};
 const PANEL_ROWS: usize = 384;
 /// Fewer multiply-adds than this are not worth packing for the blocked kernel.
 const BLOCKED_WORK: usize = 150_000;
+/// A copy of this many entries stays in the first-level cache.
+const CACHED: usize = 4096;
 const ABSENT: usize = usize::MAX;
 
 #[derive(Default)]
@@ -145,6 +148,11 @@ impl Gram {
         let work = (triangle(old + missing) - triangle(old)) * generators.rows();
         if generators.is_plain() && missing > 4 && work > BLOCKED_WORK {
             self.fill_blocked(context, generators, old)
+        } else if generators.is_plain()
+            && missing > 2
+            && (old + missing) * generators.rows() <= CACHED
+        {
+            Ok(self.fill_cached(context.team.isa, generators, old)?)
         } else {
             self.fill_singly(context, generators, old)
         }
@@ -182,6 +190,26 @@ impl Gram {
             let products = &mut self.products[triangle(slot)..triangle(slot + 1)];
             generators.cross(&context.team, &self.columns[..=slot], j, zeros, products);
         }
+        Ok(())
+    }
+
+    /// Computes the slots from `old` on from a copy of all the columns, which lie side by side in it.
+    fn fill_cached(
+        &mut self,
+        isa: Isa,
+        generators: &Generators<'_>,
+        old: usize,
+    ) -> Result<(), Error> {
+        let (total, rows) = (self.columns.len(), generators.rows());
+        self.scratch.grow((total.next_multiple_of(LANES) + 1) * rows, 0)?;
+        let (column, copy) = self.scratch.split_at_mut(rows);
+        let copy = &mut copy.as_chunks_mut::<LANES>().0[..total.div_ceil(LANES) * rows];
+        for (slot, &j) in self.columns.iter().enumerate() {
+            generators.gather(isa, j, 0, 1.0, column);
+            let octets = copy[slot / LANES * rows..].iter_mut();
+            octets.zip(&*column).for_each(|(octet, &entry)| octet[slot % LANES] = entry);
+        }
+        isa.triangle_of_products(copy, rows, old..total, &mut self.products);
         Ok(())
     }
 

@@ -10,8 +10,13 @@ const SPARSE_COST: usize = 6;
 
 impl Generators<'_> {
     /// What a product with one column costs, in dense multiply-adds.
+    #[inline]
     pub fn column_cost(&self) -> usize {
-        8 + self.matrix().column_length() * if self.is_plain() { 1 } else { SPARSE_COST }
+        8 + if self.is_plain() {
+            self.dimension
+        } else {
+            SPARSE_COST * self.matrix().column_length()
+        }
     }
 
     /// `scores[k] = M_j . y` for the k-th of `columns`.

@@ -5,6 +5,7 @@ mod cross;
 mod lanes;
 mod octet;
 pub(crate) mod packing;
+mod small_gram;
 mod triangular;
 mod vector;
 mod wide;

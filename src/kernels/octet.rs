@@ -50,6 +50,10 @@ impl<S: Simd> Octets<S> {
     lanewise!(abs(a) = |simd| simd.abs_f64s(a));
     lanewise!(sqrt(a) = |simd| simd.sqrt_f64s(a));
     lanewise!(
+        /// `sum + a b`
+        more(sum, a, b) = |simd| simd.mul_add_e_f64s(a, b, sum)
+    );
+    lanewise!(
         /// `sum - a b`
         less(sum, a, b) = |simd| simd.mul_add_e_f64s(simd.neg_f64s(a), b, sum)
     );

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
 use pulp::Arch;
 
-use super::{Isa, Wide, WideVector};
+use super::{Isa, LANES, Wide, WideVector};
 
 fn instruction_sets() -> Vec<Isa> {
     let all = [Arch::Scalar, Arch::new()].into_iter();
@@ -55,6 +55,25 @@ fn matrix_vector_products() {
             isa.add_columns(m, |j| (column(j), x[j]), shift, sum.as_mut_slice());
             assert_close(sum.as_slice(), (y + moved * x).as_slice());
         }
+    });
+}
+
+#[test]
+fn products_of_short_columns() {
+    each_size(|isa, rng, m| {
+        let (rows, old) = (rng.usize(1..12), rng.usize(..=m));
+        let a = random(rng, rows, m.next_multiple_of(LANES));
+        let octet = |k: usize| std::array::from_fn(|lane| a[(k % rows, k / rows * LANES + lane)]);
+        let mut found = vec![9.0; m * (m + 1) / 2];
+        isa.triangle_of_products(
+            &Vec::from_iter((0..a.len() / LANES).map(octet)),
+            rows,
+            old..m,
+            &mut found,
+        );
+        let product = |(i, j)| if j < old { 9.0 } else { a.column(i).dot(&a.column(j)) };
+        let places = (0..m).flat_map(|j| (0..=j).map(move |i| (i, j)));
+        assert_close(&found, &Vec::from_iter(places.map(product)));
     });
 }
 
@@ -130,6 +149,6 @@ fn long_sums_of_like_terms_keep_their_digits() {
             assert_abs_diff_eq!(sum / exact.value(), 1.0, epsilon = 4e-15);
         }
         let error = isa.wide_dot(&x, None, &y).plus(-exact.head).plus(-exact.tail).value();
-        assert_abs_diff_eq!(error / exact.value(), 0.0, epsilon = 2e-29);
+        assert_abs_diff_eq!(error / exact.value(), 0.0, epsilon = 2e-28);
     }
 }

@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::lanes::{is_ragged, last, set_last, stretches, uncovered, whole};
+use super::lanes::{CHAIN, is_ragged, last, set_last, stretches, uncovered, whole};
 use super::{Isa, Wide, dispatch};
 
 impl Isa {
@@ -11,13 +11,18 @@ impl Isa {
     }
 
     /// The Euclidean norm of a vector whose squares stay in range.
+    #[inline]
     pub fn norm(self, x: &[f64]) -> f64 {
-        dispatch!(self, x.len(), long_square(x, None)).sqrt()
+        if x.len() <= CHAIN { self.dot(x, x) } else { self.long_square(x, None) }.sqrt()
     }
 
     /// |x - y|^2
     pub fn square_distance(self, x: &[f64], y: &[f64]) -> f64 {
-        dispatch!(self, y.len(), long_square(y, Some(x)))
+        self.long_square(y, Some(x))
+    }
+
+    fn long_square(self, x: &[f64], shift: Option<&[f64]>) -> f64 {
+        dispatch!(self, x.len(), long_square(x, shift))
     }
 
     /// The largest of 0 and the entries.

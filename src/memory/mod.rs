@@ -8,11 +8,12 @@ pub(crate) use buffer::Buffer;
 use crate::Error;
 
 /// Makes room for `length` entries in all.
-#[inline]
+#[inline(always)]
 pub(crate) fn reserve<T>(vector: &mut Vec<T>, length: usize) -> Result<(), Error> {
-    if length <= vector.capacity() {
-        return Ok(());
-    }
+    if length <= vector.capacity() { Ok(()) } else { grow(vector, length) }
+}
+
+fn grow<T>(vector: &mut Vec<T>, length: usize) -> Result<(), Error> {
     system::afford(length.saturating_mul(size_of::<T>()))?;
     vector.try_reserve(length.saturating_sub(vector.len())).map_err(|_| Error::OutOfMemory)
 }

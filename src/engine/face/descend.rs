@@ -67,7 +67,10 @@ impl<B: Basis> Face<'_, B> {
             self.problem.team().isa.add_scaled(fraction, self.step, &mut self.point.weights);
         }
         // A tie for the blocker, or a hull's last column, may have rounded past its bound.
-        self.point.rescale(|j, x| bounds.clamp(j, x));
+        match bounds.are_default() {
+            true => self.point.weights.iter_mut().for_each(|x| *x = x.max(0.0)),
+            false => self.point.rescale(|j, x| bounds.clamp(j, x)),
+        }
     }
 
     pub(super) fn first_blocker(&self) -> Option<Blocker> {
@@ -76,7 +79,11 @@ impl<B: Basis> Face<'_, B> {
             return None;
         }
         let (floor, mut first) = (self.resolution(), None::<Blocker>);
+        let is_plain = self.problem.bounds.are_default() && self.tails.is_empty();
         for (position, ((j, x), &change)) in self.point.entries().zip(&*self.step).enumerate() {
+            if is_plain && x + change > floor {
+                continue;
+            }
             let (lower, upper) = self.problem.bounds.of(j);
             let tail = self.tails.get(position).copied().unwrap_or(0.0);
             let (below, above) = ((x - lower + tail).max(0.0), (upper - x - tail).max(0.0));

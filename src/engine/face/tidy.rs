@@ -98,6 +98,14 @@ impl<B: Basis> Face<'_, B> {
     fn prefer_first_twins(&mut self, scores: &[f64], noise: f64) -> Result<(), Error> {
         let (problem, generators) = (self.problem, self.problem.generators());
         let Point { support, held, .. } = &mut *self.point;
+        // A twin has the same score, which vanishes on the basis.
+        let vanishing = problem.team().isa.vectorize(
+            #[inline(always)]
+            || scores.iter().filter(|score| score.abs() <= noise).count(),
+        );
+        if vanishing <= support.len() {
+            return Ok(());
+        }
         // One bit for each length in the basis rules out nearly every other column.
         let bit = |j: usize| (generators.length_hash(j) >> 52) as usize;
         let mut lengths = [0u64; 64];
@@ -105,7 +113,6 @@ impl<B: Basis> Face<'_, B> {
         let end = support.iter().copied().max().unwrap_or(0);
         let mut by_hash = Vec::new();
         for (i, score) in scores[..end].iter().enumerate() {
-            // A twin has the same score, which vanishes on the basis.
             let is_suspect = score.abs() <= noise && lengths[bit(i) / 64] >> (bit(i) % 64) & 1 == 1;
             if !is_suspect
                 || self.tableau.contains(i)
