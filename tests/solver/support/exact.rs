@@ -44,8 +44,8 @@ fn least_squares(columns: Vec<Vector>, mut target: Vector) -> (Vector, Vector) {
     (x, target)
 }
 
-/// The optimal weights, rounded.
-pub fn weights(case: &Case, start: &DVector<f64>) -> DVector<f64> {
+/// The optimal weights, rounded. Absent if the columns that `start` uses depend on each other.
+pub fn weights(case: &Case, start: &DVector<f64>) -> Option<DVector<f64>> {
     let wide = |entries: &[f64]| Vector::from_iter(entries.iter().map(|&entry| Quad::from(entry)));
     let a = Vec::from_iter(case.a.column_iter().map(|column| wide(column.as_slice())));
     let (b, mut u) = (wide(case.b.as_slice()), wide(start.as_slice()));
@@ -66,6 +66,9 @@ pub fn weights(case: &Case, start: &DVector<f64>) -> DVector<f64> {
             basis[usize::from(case.hull)..].iter().map(|&j| edge(j)).collect(),
             target,
         );
+        if x.iter().any(|x| !x.0.is_finite()) {
+            return None;
+        }
         if case.hull {
             x.insert(
                 0,
@@ -102,7 +105,7 @@ pub fn weights(case: &Case, start: &DVector<f64>) -> DVector<f64> {
         let slopes = outside.map(|j| (slope(j), j)).filter(|(slope, _)| *slope > 1e-31 * scale);
         match slopes.max_by(|p, q| p.0.total_cmp(&q.0)) {
             Some((_, entering)) => basis.push(entering),
-            None => return DVector::from_iterator(u.len(), u.iter().map(|u| u.0)),
+            None => return Some(DVector::from_iterator(u.len(), u.iter().map(|u| u.0))),
         }
     }
     panic!("the reference solver is cycling");

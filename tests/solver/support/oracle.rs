@@ -89,11 +89,10 @@ pub fn optimal(case: &Case, Solution { z, weights, .. }: &Solution) -> Result<()
 /// Small gradients can hide a wrong answer, so this compares with the right one.
 pub fn near_exact(case: &Case, Solution { weights, .. }: &Solution) -> Result<(), String> {
     let Some(Scrutiny { rows, unique }) = &case.scrutiny else { return Ok(()) };
-    let mut best = exact::weights(case, weights);
-    if best.iter().any(|weight| weight.is_nan()) {
-        // The sparse routes can use columns that depend on each other.
-        best = exact::weights(case, &case.solve(Default::default()).weights);
-    }
+    // The sparse routes can use columns that depend on each other.
+    let best = exact::weights(case, weights)
+        .or_else(|| exact::weights(case, &case.solve(Default::default()).weights))
+        .ok_or("the reference solver has no basis to start from")?;
     let [ours, least] = [weights, &best].map(|u| residual(case, &case.b, u));
     require("the excess distance", length(&ours) - length(&least), 1e-14 * scale(case, &best))?;
     let size = 1.0 + best.norm();
