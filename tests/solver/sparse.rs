@@ -194,6 +194,29 @@ fn a_chain_of_inequalities_is_solved_or_proved_empty() {
     assert!(proof.min() > 0.0 && proof.max() - proof.min() < 1e-8 * proof.max());
 }
 
+/// Where the curve is flat, both kinds of row are active and depend on each other. Where it is straight,
+/// their least singular value is below 1e-6.
+#[test]
+fn a_curve_that_is_both_convex_and_rising_is_certified() {
+    let (n, rng) = (20_000, &mut Rng::with_seed(8));
+    let stencil = |first: usize, count: usize, stencil: &[f64], i: usize| {
+        let rows = (0..stencil.len()).filter(|&k| k <= i && i - k < count);
+        Vec::from_iter(rows.map(|k| (first + i - k, stencil[k])))
+    };
+    let g = Compressed::from_columns(2 * n - 3, n, |i| {
+        [stencil(0, n - 2, &[-1.0, 2.0, -1.0], i), stencil(n - 2, n - 1, &[1.0, -1.0], i)].concat()
+    });
+    let b = DVector::from_fn(n, |i, _| (i as f64 / n as f64 - 0.4).powi(2) + 0.05 * normal(rng));
+    let h = DVector::zeros(2 * n - 3);
+    let both = ctp_polyhedron(g.view(), &h, &b, &Options::default()).unwrap();
+    // A convex curve rises throughout if it does at first, and those rows are independent.
+    let h = DVector::from_fn(2 * n - 3, |j, _| if j <= n - 2 { 0.0 } else { f64::INFINITY });
+    let least = ctp_polyhedron(g.view(), &h, &b, &Options::default()).unwrap();
+    assert_eq!([both.info.status, least.info.status], [Status::Optimal; 2]);
+    // Their condition number is 1e8.
+    assert!((both.z - least.z).amax() < 2e-8);
+}
+
 #[test]
 fn cancelling_at_any_time_returns_a_feasible_point() {
     let rng = &mut Rng::with_seed(6);

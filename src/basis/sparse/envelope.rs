@@ -1,7 +1,6 @@
 //! L D L' for a matrix whose rows start near its diagonal, but for a few. All that lies between a
 //! row's first entry and the diagonal is stored, so nothing has to be analysed or reordered.
 
-use super::LEAST_SQUARE;
 use super::rows::Rows;
 use crate::kernels::Isa;
 use crate::threads::{Context, Halt};
@@ -66,8 +65,14 @@ impl Envelope {
         Ok(())
     }
 
-    /// Factors that matrix with the given `diagonal`. Returns false if a pivot vanishes.
-    pub fn factor(&mut self, context: &Context<'_>, diagonal: &[f64]) -> Result<bool, Halt> {
+    /// Factors that matrix with the given `diagonal`. Returns false at a pivot below the `least` share
+    /// of its entry there.
+    pub fn factor(
+        &mut self,
+        context: &Context<'_>,
+        diagonal: &[f64],
+        least: f64,
+    ) -> Result<bool, Halt> {
         memory::assign(&mut self.lower, self.gram.iter().copied())?;
         memory::resize(&mut self.inverses, diagonal.len(), 0.0)?;
         let (isa, starts, mut work) = (context.team.isa, &self.starts, 0);
@@ -86,7 +91,7 @@ impl Envelope {
                 let scaled = *entry * inverse;
                 pivot -= std::mem::replace(entry, scaled) * scaled;
             }
-            if pivot <= LEAST_SQUARE * diagonal {
+            if pivot <= least * diagonal {
                 return Ok(false);
             }
             self.inverses[k] = pivot.recip();

@@ -20,11 +20,6 @@ use crate::threads::Halt;
 use crate::{Error, memory};
 use normal::Normal;
 
-/// A squared pivot below this share of its diagonal entry marks a dependent column.
-const LEAST_SQUARE: f64 = 1e-11;
-/// Far enough above that for the pivots to pass, and below the squared singular values of a grid with
-/// ten thousand points on a side.
-const DAMPING: f64 = 1e-10;
 const ABSENT: usize = usize::MAX;
 
 /// How good a step has to be.
@@ -37,7 +32,7 @@ pub(crate) enum Care {
     Rough,
     /// For refinement.
     Fine,
-    /// For refinement that has stalled. Iterations make up for the factor's damping and rounding.
+    /// For refinement that has stalled. The damping is faint, and iterations make up for the rounding.
     Utmost,
 }
 
@@ -170,7 +165,7 @@ impl Basis for Sparse {
     }
 
     fn take_utmost_care(&mut self) -> bool {
-        // The solution for e has to be found again.
+        // The damping changes, and the solution for e has to be found again.
         self.stale = if self.stale == Stale::Nothing { Stale::Numbers } else { self.stale };
         std::mem::replace(&mut self.care, Care::Utmost) < Care::Utmost
     }
@@ -231,7 +226,7 @@ impl Basis for Sparse {
         let lifts = source.generators.lifts();
         self.form(source)?;
         if std::mem::replace(&mut self.stale, Stale::Nothing) == Stale::Numbers {
-            self.normal.factor(source)?;
+            self.normal.factor(source, self.care)?;
             if let Some(lifts) = lifts {
                 self.solve_for(source, 1, |it, k| lifts[it.columns[k]])?;
             }

@@ -4,10 +4,10 @@
 //! well-conditioned columns whatever the pattern, and then `reordered`, unless its factor fills in.
 //! Dense rows are left out of either factor, and conjugate gradients then make up for them.
 
+use super::Care;
 use super::envelope::Envelope;
 use super::reordered::Reordered;
 use super::unknowns::Unknowns;
-use super::{Care, DAMPING, LEAST_SQUARE};
 use crate::generators::{Columns, Source};
 use crate::kernels::Isa;
 use crate::memory;
@@ -20,7 +20,13 @@ const TRIAL: usize = 25;
 const MOST_STEPS: usize = 3000;
 /// With a factor, they need about one step for each dense row or badly rounded direction.
 const MOST_FACTORED_STEPS: usize = 60;
-/// A hundredth of the least squared singular value that the contract covers.
+/// A squared pivot below this share of its diagonal entry marks a dependent column.
+const LEAST_SQUARE: f64 = 1e-11;
+/// Far enough above that for the pivots to pass, and below the squared singular values of a grid with
+/// ten thousand points on a side.
+const DAMPING: f64 = 1e-10;
+/// A hundredth of the least squared singular value that the contract covers, and as a rule still above
+/// the rounding of a pivot.
 const FAINT_DAMPING: f64 = 1e-14;
 
 #[derive(Default)]
@@ -37,8 +43,10 @@ pub(super) struct Normal {
     pub unknowns: Unknowns,
     /// Added to the diagonal. Empty for none.
     pub shift: Vec<f64>,
-    /// Whether the columns are taken to be dependent, so that the diagonal gains `DAMPING` of itself.
+    /// Whether the columns are taken to be dependent, so that the diagonal gains a share of itself.
     pub is_damped: bool,
+    /// That share, in the present factor.
+    damping: f64,
     /// Conjugate gradients have failed their trial, on this basis or an earlier one.
     wants_factor: bool,
     /// The size of the last basis whose factor would have cost too much.
@@ -77,37 +85,43 @@ impl Normal {
     }
 
     /// Follows that, or a change of `shift`.
-    pub fn factor(&mut self, source: Source<'_>) -> Result<(), Halt> {
-        let squares = &self.unknowns.squares;
+    pub fn factor(&mut self, source: Source<'_>, care: Care) -> Result<(), Halt> {
+        let (context, squares) = (source.context, &self.unknowns.squares);
         self.is_damped |= squares.contains(&0.0);
-        // The second turn is damped, and so fails only on NaN.
-        for _ in 0..2 {
-            let damping = if self.is_damped { DAMPING } else { 0.0 };
+        // These two cannot do without the least singular values, nor does rounding mislead them.
+        let is_delicate = (care == Care::Utmost || !self.shift.is_empty()) && self.has_factor();
+        let dampings = [(!self.is_damped).then_some(0.0), is_delicate.then_some(FAINT_DAMPING)];
+        // The last turn fails only on NaN.
+        for damping in dampings.into_iter().flatten().chain([DAMPING]) {
+            (self.damping, self.is_damped) = (damping, damping > 0.0);
             let damped = squares.iter().map(|&it| it + damping * if it > 0.0 { it } else { 1.0 });
             memory::assign(&mut self.diagonal, damped)?;
             self.diagonal.iter_mut().zip(&self.shift).for_each(|(entry, shift)| *entry += shift);
+            let least = if self.is_damped { 0.1 * damping } else { LEAST_SQUARE };
             let is_sound = match &mut self.factor {
                 Factor::None => true,
-                Factor::Envelope => self.envelope.factor(source.context, &self.diagonal)?,
-                Factor::Reordered(reordered) => reordered.factor(source.context, &self.diagonal)?,
+                Factor::Envelope => self.envelope.factor(context, &self.diagonal, least)?,
+                Factor::Reordered(reordered) => reordered.factor(context, &self.diagonal, least)?,
             };
             if is_sound {
                 return Ok(());
             }
-            self.is_damped = true;
         }
         self.factor = Factor::None;
         Ok(())
     }
 
+    fn has_factor(&self) -> bool {
+        !matches!(self.factor, Factor::None)
+    }
+
     /// Whether it has a factor of all rows.
     pub fn is_direct(&self) -> bool {
-        !matches!(self.factor, Factor::None) && self.unknowns.rows.dense_count == 0
+        self.has_factor() && self.unknowns.rows.dense_count == 0
     }
 
     /// Turns g into d.
     pub fn solve(&mut self, source: Source<'_>, g: &mut [f64], care: Care) -> Result<(), Halt> {
-        let has_factor = !matches!(self.factor, Factor::None);
         if self.is_direct() && care < Care::Utmost {
             self.precondition(source.context.team.isa, g);
             return Ok(());
@@ -121,12 +135,12 @@ impl Normal {
         if converges {
             return Ok(());
         }
-        if !has_factor && !std::mem::replace(&mut self.wants_factor, true) {
+        if !self.has_factor() && !std::mem::replace(&mut self.wants_factor, true) {
             self.reorder(source)?;
         } else {
             self.is_damped = true;
         }
-        self.factor(source)?;
+        self.factor(source, care)?;
         self.solve(source, g, care)
     }
 
@@ -139,7 +153,7 @@ impl Normal {
         care: Care,
         vectors: &mut [Vec<f64>; 4],
     ) -> Result<bool, Halt> {
-        let (isa, has_factor) = (source.context.team.isa, !matches!(self.factor, Factor::None));
+        let (isa, has_factor) = (source.context.team.isa, self.has_factor());
         vectors.iter_mut().try_for_each(|vector| memory::assign(vector, g.iter().map(|_| 0.0)))?;
         memory::resize(&mut self.image, source.generators.rows(), 0.0)?;
         let [d, residual, direction, work] = vectors;
@@ -195,7 +209,11 @@ impl Normal {
         unknowns.rows.temper(&mut self.image);
         source.generators.price(team, Columns::Listed(&unknowns.columns), &self.image, out);
         // There is no shift in refinement.
-        let share = if care == Care::Utmost { FAINT_DAMPING / DAMPING } else { 1.0 };
+        let share = if care == Care::Utmost {
+            FAINT_DAMPING / self.damping.max(FAINT_DAMPING)
+        } else {
+            1.0
+        };
         let additions =
             self.diagonal.iter().zip(&unknowns.squares).map(|(sum, it)| share * (sum - it));
         out.iter_mut().zip(x).zip(additions).for_each(|((out, x), added)| *out += added * x);

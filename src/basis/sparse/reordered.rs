@@ -8,7 +8,6 @@ use faer::sparse::linalg::cholesky::{
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 
-use super::LEAST_SQUARE;
 use super::rows::Rows;
 use crate::generators::Generators;
 use crate::kernels::Isa;
@@ -98,8 +97,14 @@ impl Reordered {
         Ok(Some(Self { starts, indices, values, symbolic, lower, scratch, vectors }))
     }
 
-    /// Factors M'M with the given `diagonal`. Returns false if a pivot vanishes.
-    pub fn factor(&mut self, context: &Context<'_>, diagonal: &[f64]) -> Result<bool, Halt> {
+    /// Factors M'M with the given `diagonal`. Returns false if a squared pivot is below the `least`
+    /// share of its entry there.
+    pub fn factor(
+        &mut self,
+        context: &Context<'_>,
+        diagonal: &[f64],
+        least: f64,
+    ) -> Result<bool, Halt> {
         context.poll()?;
         blocked::prepare_thread()?;
         let size = diagonal.len();
@@ -128,7 +133,7 @@ impl Reordered {
             return Ok(false);
         }
         let original = |k: usize| self.symbolic.perm().map_or(k, |order| order.arrays().0[k]);
-        let is_sound = |(k, root): (usize, f64)| root * root > LEAST_SQUARE * diagonal[original(k)];
+        let is_sound = |(k, root): (usize, f64)| root * root > least * diagonal[original(k)];
         Ok(match self.symbolic.raw() {
             SymbolicCholeskyRaw::Simplicial(it) => it.col_ptr()[..size]
                 .iter()

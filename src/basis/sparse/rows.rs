@@ -27,7 +27,7 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    /// Copies the `size` columns that are `wanted`, with their rows tempered.
+    /// Copies the `size` columns that are `wanted`.
     pub fn fill(
         &mut self,
         generators: &Generators<'_>,
@@ -44,7 +44,30 @@ impl Rows {
         if self.columns.len() < size {
             self.columns.extend(members().filter(|&j| reader.entry_count(j) > long));
         }
+        self.copy(generators)
+    }
 
+    /// Sorts the columns by their last rows, which makes one band of several that stand side by side.
+    /// Returns false if that changes nothing.
+    pub fn sort(&mut self, generators: &Generators<'_>) -> Result<bool, Error> {
+        let reader = generators.reader();
+        let mut ends = memory::collect(self.columns.iter().enumerate().map(|(k, &j)| {
+            let mut last = 0;
+            reader.for_each_scaled(j, |i, _| last = i);
+            (last, k, j)
+        }))?;
+        if ends.is_sorted() {
+            return Ok(false);
+        }
+        ends.sort_unstable();
+        memory::assign(&mut self.columns, ends.into_iter().map(|(.., j)| j))?;
+        self.copy(generators).map(|()| true)
+    }
+
+    /// Copies the columns' entries, with their rows tempered.
+    fn copy(&mut self, generators: &Generators<'_>) -> Result<(), Error> {
+        let reader = generators.reader();
+        let count: usize = self.columns.iter().map(|&j| reader.entry_count(j)).sum();
         // Counted two places up, so that filling each row moves its start to the right one.
         let starts = &mut self.starts;
         memory::assign(starts, (0..generators.dimension() + 2).map(|_| 0))?;

@@ -48,6 +48,9 @@ impl Unknowns {
         if WORTH_A_BAND * size >= places.len() && !std::mem::replace(&mut self.tried_band, true) {
             self.rows.fill(generators, |_| true, places.len())?;
             self.band = Band::form(&self.rows)?;
+            if self.band.is_none() && self.rows.dense_count == 0 && self.rows.sort(generators)? {
+                self.band = Band::form(&self.rows)?;
+            }
         }
         let is_banded = if let Some(Band { envelope: whole, squares, members, .. }) = &mut self.band
         {

@@ -66,6 +66,8 @@ where
         // Damping can leave a like error in each of thousands of weights.
         let is_plain = !problem.has_costs() && !problem.has_light_rows();
         let spread = if B::IS_APPROXIMATE && is_plain { (self.size() as f64).sqrt() } else { 1.0 };
+        let costs = self.point.support.iter().filter_map(|&j| problem.target.costs.get(j));
+        let largest_cost = costs.fold(0.0, |largest, cost| cost.abs().max(largest));
         // The error passes between the two equations, so it need only quarter in every two turns.
         loop {
             source.context.poll()?;
@@ -77,17 +79,17 @@ where
             let length = isa.norm(&y.heads);
             let is_done =
                 spread * error <= wide_rounding(&problem, length, scale) || error.is_nan();
+            let allowed = allowed_score(&problem, length, scale);
             // A small score can hide a long move. But no care makes up for the rounding of costs.
-            let is_curable = !is_done && (!problem.has_costs() || error > ROUNDING * scale);
+            let is_curable = !is_done && error > ROUNDING * largest_cost;
             if error >= 0.25 * earlier[0] && is_curable && self.tableau.take_utmost_care() {
                 earlier = [f64::INFINITY; 2];
             }
             if is_done || error >= 0.25 * earlier[0] {
                 self.tableau.load_step(&total);
                 memory::assign(self.step, total.into_iter())?;
-                let fits = isa.norm(&misfit).max(rise.abs()) <= settled
-                    || error <= allowed_score(&problem, length, scale);
-                return Ok(fits && slope <= 0.5 * allowed_score(&problem, length, scale));
+                let fits = isa.norm(&misfit).max(rise.abs()) <= settled || error <= allowed;
+                return Ok(fits && slope <= 0.5 * allowed);
             }
             earlier = [earlier[1], error];
             let multiplier = self.tableau.solve(problem.source, rise, self.step)?;

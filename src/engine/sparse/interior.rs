@@ -19,6 +19,11 @@ const FINAL_GAP: f64 = 1e-15;
 const CLEAR_GAP: f64 = 1e-7;
 /// Or once the weights are this many times |t|, as they come to be on an empty polyhedron.
 const RUNAWAY: f64 = 1e12;
+/// Weights can lose nearly all in a step, but gain only a quarter. So many steps in a row that reach
+/// less than this far, while the weights double, show that they started far too small.
+const CREEPING: (usize, f64) = (3, 0.45);
+/// It then starts again, once, from this many times their mass. From much more, rounding stays behind.
+const LEAP: f64 = 300.0;
 
 /// One finite bound.
 #[derive(Clone, Copy)]
@@ -47,7 +52,7 @@ struct Path<'f, 'a> {
     rise: f64,
 }
 
-/// Starts from weights whose sum is at least `mass`, as they can shrink far faster than grow.
+/// Starts from weights whose sum is at least `mass`.
 pub(super) fn guess(
     face: &mut Face<'_, Sparse>,
     witness: &mut Witness,
@@ -55,7 +60,13 @@ pub(super) fn guess(
 ) -> Result<(), Halt> {
     let (problem, mut path) = (face.problem(), Path::start(face, witness, mass)?);
     let mut shifts = memory::filled(path.scores.len(), 0.0)?;
+    let runaway = RUNAWAY * (problem.target.length + problem.target.level).max(1.0);
+    let (mut doubled, mut short_steps) = (2.0 * mass.max(path.point.mass()), 0);
     for _ in 0..if path.sides.is_empty() { 0 } else { MAX_STEPS } {
+        if short_steps >= CREEPING.0 && path.point.mass() > doubled {
+            path = Path::start(path.face, witness, LEAP * path.point.mass())?;
+            doubled = f64::INFINITY;
+        }
         shifts.fill(0.0);
         path.sides.iter().for_each(|side| shifts[side.position] += side.multiplier / side.slack);
         path.face.tableau_mut().shift(problem.source, |k| shifts[k])?;
@@ -65,11 +76,11 @@ pub(super) fn guess(
         let (reach, gap) = (path.find_direction()?, path.gap_after(0.0));
         let size = problem.target.length + problem.target.level + problem.distance(witness.y());
         let is_clear = gap <= CLEAR_GAP * size * size && path.sides.iter().all(Side::is_clear);
-        let runs_away =
-            path.point.mass() > RUNAWAY * (problem.target.length + problem.target.level).max(1.0);
+        let runs_away = path.point.mass() > runaway;
         if is_clear || runs_away || gap <= FINAL_GAP * size * size || !gap.is_finite() {
             break;
         }
+        short_steps = if reach < CREEPING.1 { short_steps + 1 } else { 0 };
         let mu = (path.gap_after(reach) / gap).powi(3) * gap / path.sides.len() as f64;
         path.sides.iter_mut().for_each(|side| side.aim += mu - side.changes.0 * side.changes.1);
         let reach = path.find_direction()?;
