@@ -13,10 +13,12 @@ pub(super) struct Hull;
 
 /// Whether some weights on `count` columns sum to 1 and obey `limits`, which do not cross.
 pub(crate) fn can_sum_to_one(limits: Limits<'_>, count: usize) -> bool {
-    // Ten shares of at most 0.1 can sum to 1, although 0.1 has been rounded.
+    // Ten shares of at most 0.1 can sum to 1, although 0.1 has been rounded. So can w / sum(w), whose
+    // sum has gathered rounding from each term.
+    let roundings = (2 + count.isqrt()).min(64) as f64;
     let can_reach_one = |sign: f64, bound: fn((f64, f64)) -> f64| {
         let terms = || (0..count).map(|j| sign * bound(limits.of(j)));
-        let rounding = 2.0 * f64::EPSILON * terms().map(f64::abs).sum::<f64>();
+        let rounding = roundings * f64::EPSILON * terms().map(f64::abs).sum::<f64>();
         rounding == f64::INFINITY
             || terms().fold(Wide::from(-sign), Wide::plus).value() >= -rounding
     };

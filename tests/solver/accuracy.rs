@@ -106,6 +106,22 @@ fn a_hull_far_along_an_axis_is_resolved_to_its_own_size() {
 }
 
 #[test]
+fn bounds_that_sum_to_one_but_for_rounding_are_met() {
+    let rng = &mut Rng::with_seed(12);
+    for m in (100..3000).step_by(100) {
+        let shares = DMatrix::from_fn(m, 1, |_, _| rng.f64());
+        let (shares, a) = (&shares / shares.sum(), gaussian(rng, 3, m));
+        let [mut floored, mut capped] = [Options::default(); 2];
+        (floored.lower, capped.upper) = (Some(shares.as_view()), Some(shares.as_view()));
+        for options in [floored, capped] {
+            let solution = ptp_min_norm(&a, &options).unwrap();
+            assert_eq!(solution.info.status, Status::Optimal, "{m}");
+            assert!((solution.weights - &shares).amax() < 1e-14, "{m}");
+        }
+    }
+}
+
+#[test]
 fn a_target_inside_comes_back_exactly() {
     for (seed, hull) in (0..40).map(|seed| (seed, seed % 2 == 0)) {
         let rng = &mut Rng::with_seed(seed);
