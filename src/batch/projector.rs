@@ -1,7 +1,7 @@
 //! One target from start to finish: into the engine's units, solved, certified, and back.
 
 use crate::certificate::{Certificate, DEFAULT_TOLERANCE, proves_emptiness};
-use crate::engine::{Tally, Workspace, meet_level};
+use crate::engine::{Tally, Workspace, meet_level, takes_sparse_route};
 use crate::generators::Source;
 use crate::problem::{Bounds, Point, Problem, Target};
 use crate::sets::{Outputs, Prepared, Shape, Truncation, Written};
@@ -123,7 +123,11 @@ fn solve(
         Ok((ending.err(), certificate))
     };
     let (mut tally, mut rho) = (plan.tally, f64::INFINITY);
-    let truncation = plan.truncation.as_ref().filter(|_| problem.bounds.are_conic());
+    // On a sparse basis, weights as large as rho can cancel, and their rounding would bury light rows.
+    let is_harmful =
+        || problem.has_light_rows() && takes_sparse_route(problem.generators(), &tally);
+    let truncation =
+        plan.truncation.as_ref().filter(|_| problem.bounds.are_conic() && !is_harmful());
     let ending = match truncation {
         Some(truncation) => truncation.project(problem, workspace, &mut tally, &mut rho),
         None => workspace.solve(problem, &mut tally),

@@ -18,6 +18,7 @@ mod sparse;
 mod violations;
 
 pub(crate) use face::{Tally, meet_level};
+pub(crate) use sparse::suits as takes_sparse_route;
 
 use crate::basis::{Basis, Sparse, Tableau};
 use crate::certificate::Witness;

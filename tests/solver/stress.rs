@@ -81,7 +81,10 @@ fn trial(
         solve_in_form(rng, &case, a, options, way.form)
     });
     let slack = if way.form == Form::Copies { copies_for(case.a.shape()) as f64 } else { 1.0 };
-    let verdict = Case { slack: slack.sqrt(), ..case }.judge(&solution);
+    // Bounds can make heavy rows contradict each other, and thousands of those may not be certified.
+    let contradicts = way.form == Form::Tall && way.bounded && case.scrutiny.is_some();
+    let ill_conditioned = case.ill_conditioned || contradicts;
+    let verdict = Case { slack: slack.sqrt(), ill_conditioned, ..case }.judge(&solution);
     (solution, verdict)
 }
 
@@ -135,7 +138,7 @@ fn quick_slice() {
 #[test]
 fn rare_cases() {
     stress([52_332, 64_065], false);
-    stress([1665, 13_515, 23_365, 275, 799, 231, 682], true);
+    stress([1665, 13_515, 23_365, 275, 799, 231, 682, 830], true);
 }
 
 #[test]

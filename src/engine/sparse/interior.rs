@@ -19,9 +19,9 @@ const FINAL_GAP: f64 = 1e-15;
 const CLEAR_GAP: f64 = 1e-7;
 /// Or once the weights are this many times |t|, as they come to be on an empty polyhedron.
 const RUNAWAY: f64 = 1e12;
-/// Weights can lose nearly all in a step, but gain only a quarter. So many steps in a row that reach
-/// less than this far, while the weights double, show that they started far too small.
-const CREEPING: (usize, f64) = (3, 0.45);
+/// Weights can lose nearly all in a step, but gain only a quarter. So many steps in a row that leave
+/// more than this share of the gap, while the weights double, show that they started far too small.
+const CREEPING: (usize, f64) = (3, 0.6);
 /// It then starts again, once, from this many times their mass. From much more, rounding stays behind.
 const LEAP: f64 = 300.0;
 
@@ -63,7 +63,8 @@ pub(super) fn guess(
     let runaway = RUNAWAY * (problem.target.length + problem.target.level).max(1.0);
     let (mut doubled, mut short_steps) = (2.0 * mass.max(path.point.mass()), 0);
     for _ in 0..if path.sides.is_empty() { 0 } else { MAX_STEPS } {
-        if short_steps >= CREEPING.0 && path.point.mass() > doubled {
+        // A second try should not repeat the first.
+        if short_steps >= CREEPING.0 && path.point.mass() > doubled && !problem.lenient {
             path = Path::start(path.face, witness, LEAP * path.point.mass())?;
             doubled = f64::INFINITY;
         }
@@ -80,11 +81,11 @@ pub(super) fn guess(
         if is_clear || runs_away || gap <= FINAL_GAP * size * size || !gap.is_finite() {
             break;
         }
-        short_steps = if reach < CREEPING.1 { short_steps + 1 } else { 0 };
         let mu = (path.gap_after(reach) / gap).powi(3) * gap / path.sides.len() as f64;
         path.sides.iter_mut().for_each(|side| side.aim += mu - side.changes.0 * side.changes.1);
         let reach = path.find_direction()?;
         path.advance(DAMPING * reach, witness.y_mut())?;
+        short_steps = if path.gap_after(0.0) > CREEPING.1 * gap { short_steps + 1 } else { 0 };
         path.face.report_guess(&path.point, witness)?;
     }
     let Path { mut point, sides, .. } = path;

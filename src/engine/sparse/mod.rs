@@ -34,7 +34,7 @@ struct Patience {
     descents: usize,
 }
 
-pub(super) fn suits(generators: &Generators<'_>, tally: &Tally) -> bool {
+pub(crate) fn suits(generators: &Generators<'_>, tally: &Tally) -> bool {
     let (matrix, rows, count) = (generators.matrix(), generators.dimension(), generators.count());
     !matrix.is_dense()
         && generators.max_rank() >= LEAST_RANK
