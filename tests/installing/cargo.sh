@@ -13,8 +13,9 @@ printf '[package]\nname = "user"\nedition = "2024"\n[dependencies]\nctp = { git 
 # The README's own example.
 sed -n '/^```rust/,/^```$/p' "$root/README.md" | sed '1d;$d' > user/src/main.rs
 cp source/Cargo.lock user
-# The dependencies are built once, and kept for the next run.
+# With one profile for both commands, the dependencies are built once, and kept for the next run.
 export CARGO_TARGET_DIR="$root/target/as-dependency"
+export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
 (cd user && cargo run --quiet) | grep Optimal
 (cd source && cargo package --quiet)
 [ -z "$(git -C source status --porcelain)" ]
