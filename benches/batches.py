@@ -13,7 +13,7 @@ import problems
 from library import ctp
 from peers import Solver, scipy_nnls
 from problems import Problem, seeded
-from timing import best_times, heading, row, summary
+from timing import best_times, heading, row, shown, summary
 
 # A peer counts when its distances are within this share of |b| of ours.
 AGREEMENT = 1e-7
@@ -114,8 +114,8 @@ def batches(folder: Path) -> None:
         # A peer that stops short counts only if no other is left.
         ratios.append(min([t for t, good in zip(times, exact) if good] or times) / ours)
         marks = ["" if good else " (inexact)" for good in exact]
-        shown = ", ".join(f"{name} {t:.3g}{mark}" for name, t, mark in zip(others, times, marks))
-        row(problem.name, f"{b.shape[1]:,}", shown, limit, with_z, ours, ratios[-1])
+        listed = ", ".join(f"{name} {shown(t)}{mark}" for name, t, mark in zip(others, times, marks))
+        row(problem.name, f"{b.shape[1]:,}", listed, limit, with_z, ours, ratios[-1])
     summary(ratios, 5)
 
 

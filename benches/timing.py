@@ -31,14 +31,15 @@ def best_times(*solvers: Callable[[], Result]) -> tuple[list[float], list[Result
     return [1e3 * min(times) for times in runs], list(results.values())
 
 
+def shown(cell: object) -> str:
+    """Numbers get three digits, or all those before the point."""
+    if not isinstance(cell, float):
+        return str(cell)
+    return f"{cell:,.0f}" if cell >= 100 else f"{cell:.3g}"
+
+
 def row(*cells: object) -> None:
-    """Prints a row of a Markdown table, with numbers to three digits."""
-
-    def shown(cell: object) -> str:
-        if not isinstance(cell, float):
-            return str(cell)
-        return f"{cell:,.0f}" if cell >= 100 else f"{cell:.3g}"
-
+    """Prints a row of a Markdown table."""
     print("| " + " | ".join(map(shown, cells)) + " |", flush=True)
 
 

@@ -18,6 +18,8 @@ use crate::threads::Halt;
 const TRIAL: usize = 25;
 /// A backstop. What they leave is refined further, or fails the certificate.
 const MOST_STEPS: usize = 3000;
+/// On a basis that is only a guess, the next turn takes up what these leave.
+const MOST_ROUGH_STEPS: usize = 200;
 /// With a factor, they need about one step for each dense row or badly rounded direction.
 const MOST_FACTORED_STEPS: usize = 60;
 /// A squared pivot below this share of its diagonal entry marks a dependent column.
@@ -160,7 +162,13 @@ impl Normal {
         residual.copy_from_slice(g);
         let (mut first, mut last, share) = (0.0, f64::INFINITY, care.share_left());
         let is_on_trial = !has_factor && !self.wants_factor;
-        for step in 0..if has_factor { MOST_FACTORED_STEPS } else { MOST_STEPS } {
+        let most_steps = match care {
+            _ if has_factor => MOST_FACTORED_STEPS,
+            Care::Sketch => TRIAL,
+            Care::Rough if self.shift.is_empty() => MOST_ROUGH_STEPS,
+            _ => MOST_STEPS,
+        };
+        for step in 0..most_steps {
             source.context.poll()?;
             work.copy_from_slice(residual);
             self.precondition(isa, work);
@@ -169,9 +177,6 @@ impl Normal {
             first =
                 if step <= self.unknowns.rows.dense_count.min(TRIAL / 2) { square } else { first };
             if square <= share * share * first || square.is_nan() {
-                break;
-            }
-            if step == TRIAL && care == Care::Sketch {
                 break;
             }
             let is_judged = is_on_trial && step > 0 && step % TRIAL == 0;

@@ -12,8 +12,9 @@ use crate::{Error, memory};
 const PATIENCE: usize = 2;
 /// Before this many turns, the errors can rise as the basis takes shape.
 const OPENING: usize = 3;
-/// With no more errors than this, the main loop is quicker than a new start.
-const FEW_ERRORS: usize = 16;
+/// With no more errors than this, or than one in so many columns of the basis, the main loop is quicker
+/// than a new start.
+const FEW_ERRORS: (usize, usize) = (16, 500);
 /// A residual that one step shortens so many times lay in a few heavy rows. Iterations then stop before
 /// they have seen the others, and have to be repeated.
 const STIFF: f64 = 30.0;
@@ -65,7 +66,8 @@ pub(super) fn guess(
         }
         idle = if turn < OPENING || errors < least - least / 5 { 0 } else { idle + 1 };
         least = if idle == 0 { errors } else { least };
-        if errors == 0 || (idle > PATIENCE && errors <= FEW_ERRORS) {
+        let are_few = errors <= FEW_ERRORS.0.max(size / FEW_ERRORS.1);
+        if errors == 0 || (idle > PATIENCE && are_few) {
             face.tableau_mut().factor(problem.source, &guess.support)?;
             face.adopt(guess, witness)?;
             return Ok(None);
