@@ -11,7 +11,7 @@ use crate::support::bounded::with_random_bounds;
 use crate::support::families::FAMILIES;
 use crate::support::forms::{Form, copies_for, pick, solve_in_form, targets_around};
 use crate::support::polyhedra::POLYHEDRA;
-use crate::support::{Case, Compressed, normal, with};
+use crate::support::{Case, Compressed, normal, oracle, with};
 
 /// Mostly small, but one in a hundred is large enough for the blocked kernels and the guesses.
 fn shape(rng: &mut Rng) -> (usize, usize) {
@@ -83,8 +83,10 @@ fn trial(
     let slack = if way.form == Form::Copies { copies_for(case.a.shape()) as f64 } else { 1.0 };
     // Bounds can make heavy rows contradict each other, and thousands of those may not be certified.
     let contradicts = way.form == Form::Tall && way.bounded && case.scrutiny.is_some();
-    let ill_conditioned = case.ill_conditioned || contradicts;
-    let verdict = Case { slack: slack.sqrt(), ill_conditioned, ..case }.judge(&solution);
+    let verdict = match solution.info.status {
+        Status::NotCertified if contradicts => oracle::feasible(&case, &solution),
+        _ => Case { slack: slack.sqrt(), ..case }.judge(&solution),
+    };
     (solution, verdict)
 }
 
