@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use ctp::{Options, Progress, Set, Solutions, Status};
 use fastrand::Rng;
 
-use crate::support::{Case, both_methods, gaussian, oracle, planted, with};
+use crate::support::{Case, both_methods, cancelling_at, gaussian, oracle, planted, with};
 
 /// A cone and a hull for each guess.
 fn cases() -> Vec<Case> {
@@ -41,14 +41,7 @@ fn cancelling_at_any_time_returns_a_feasible_point() {
     {
         let solve = |stop_at: usize| {
             let calls = Cell::new(0);
-            let callback = |_: &Progress| {
-                calls.set(calls.get() + 1);
-                if calls.get() == stop_at {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            };
+            let callback = cancelling_at(stop_at, &calls);
             let mut options = options;
             options.progress = Some(&callback);
             (case.solve(options), calls.get())

@@ -1,14 +1,15 @@
 //! Sparse matrices whose bases are too large for a tableau.
 
 use std::cell::Cell;
-use std::ops::ControlFlow;
 
 use ctp::nalgebra::{DMatrix, DVector};
-use ctp::{Options, Progress, Set, Solution, Status, ctp_polyhedron, ctp_project};
+use ctp::{Options, Set, Solution, Status, ctp_polyhedron, ctp_project};
 use fastrand::Rng;
 
 use crate::support::bounded::with_random_bounds;
-use crate::support::{Case, Compressed, gaussian, gaussian_vector, normal, oracle, with};
+use crate::support::{
+    Case, Compressed, cancelling_at, gaussian, gaussian_vector, normal, oracle, with,
+};
 
 fn banded(n: usize, stencil: &[f64]) -> Compressed {
     Compressed::from_columns(n, n + 1 - stencil.len(), |j| (j..).zip(stencil.to_vec()).collect())
@@ -224,14 +225,7 @@ fn cancelling_at_any_time_returns_a_feasible_point() {
         let case = Case::cone(a.dense(), gaussian_vector(rng, a.shape().0), None);
         let solve = |stop_at: usize| {
             let calls = Cell::new(0);
-            let callback = |_: &Progress| {
-                calls.set(calls.get() + 1);
-                if calls.get() == stop_at {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            };
+            let callback = cancelling_at(stop_at, &calls);
             (case.solve_as(a.view(), with(|it| it.progress = Some(&callback))), calls.get())
         };
         let (finished, total) = solve(0);

@@ -10,8 +10,11 @@ pub mod polyhedra;
 pub mod reference;
 pub mod weighted;
 
+use std::cell::Cell;
+use std::ops::ControlFlow;
+
 use ctp::nalgebra::{DMatrix, DVector};
-use ctp::{Matrix, Method, Options, Solution, Status};
+use ctp::{Matrix, Method, Options, Progress, Solution, Status};
 use fastrand::Rng;
 
 #[derive(Clone)]
@@ -133,6 +136,14 @@ pub fn with<'a>(change: impl FnOnce(&mut Options<'a>)) -> Options<'a> {
     let mut options = Options::default();
     change(&mut options);
     options
+}
+
+/// A callback that counts its `calls`, and cancels in the one with this `number`.
+pub fn cancelling_at(number: usize, calls: &Cell<usize>) -> impl Fn(&Progress) -> ControlFlow<()> {
+    move |_| {
+        calls.set(calls.get() + 1);
+        if calls.get() == number { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
 }
 
 pub fn both_methods() -> [Options<'static>; 2] {
