@@ -110,6 +110,12 @@ impl<'a> Call<'a> {
         column_of(&self.targets, index)
     }
 
+    /// Fails on the first NaN or Inf in the targets from number `first` on.
+    fn check_targets_from(&self, context: &Context<'_>, first: usize) -> Result<(), Error> {
+        check_finite(&context.team, &self.targets.columns(first, self.targets.ncols() - first))
+            .map_err(|(row, column)| Error::NonFiniteTarget { row, column: first + column })
+    }
+
     fn on_one_set(
         &self,
         context: &Context<'_>,
@@ -121,8 +127,7 @@ impl<'a> Call<'a> {
             return many.run(context, outputs);
         }
         if !self.skips {
-            check_finite(&context.team, &self.targets)
-                .map_err(|(row, column)| Error::NonFiniteTarget { row, column })?;
+            self.check_targets_from(context, 0)?;
         }
         let grain = self.grain(self.m * set.generators.column_cost());
         spread(context, outputs, grain, |context, projector, mut share| {

@@ -44,8 +44,7 @@ impl<'a> Pages<'a> {
         if !call.skips {
             check_finite(&context.team, self.all)
                 .map_err(|(row, column)| Error::NonFiniteMatrix { row, column })?;
-            check_finite(&context.team, &call.targets)
-                .map_err(|(row, column)| Error::NonFiniteTarget { row, column })?;
+            call.check_targets_from(context, 0)?;
         }
         spread(
             context,

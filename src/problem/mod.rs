@@ -157,6 +157,11 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// Adds a step's `change` of that multiplier to the lifted entry of `y`, if there is one.
+    pub fn add_multiplier(&self, change: f64, y: &mut [f64]) {
+        y[self.generators().dimension()..].iter_mut().for_each(|last| *last += change);
+    }
+
     /// r = t - Mx in twice double precision, with level - e'x as its lifted entry.
     pub fn wide_residual(&self, point: &Point, r: &mut WideVector) -> Result<(), Error> {
         let (rows, Target { entries, level, .. }) = (self.generators().rows(), self.target);

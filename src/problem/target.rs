@@ -23,6 +23,11 @@ pub(crate) struct Target {
 }
 
 impl Target {
+    /// |t| + level, which is not zero for a hull even if t is.
+    pub fn size(&self) -> f64 {
+        self.length + self.level
+    }
+
     /// `reach` is a length that the answer is known to attain, however short b is.
     pub fn set(
         &mut self,

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::lanes::{Group, MOST_COLUMNS};
 use super::{Nearness, combine, gram};
-use crate::batch::checks::{check_finite, is_finite};
+use crate::batch::checks::is_finite;
 use crate::batch::projector::{Plan, Projector};
 use crate::batch::share::{Share, graver};
 use crate::batch::{Call, spread};
@@ -137,9 +137,7 @@ impl<'a> Many<'a> {
                 finite.store(false, Relaxed);
             }
         });
-        let first = if finite.into_inner() { kept } else { 0 };
-        check_finite(&context.team, &targets.columns(first, count - first))
-            .map_err(|(row, column)| Error::NonFiniteTarget { row, column: first + column })?;
+        self.call.check_targets_from(context, if finite.into_inner() { kept } else { 0 })?;
         Ok((buffer, kept))
     }
 

@@ -107,7 +107,7 @@ impl Face<'_, Sparse> {
         let multiplier = self.tableau.solve(problem.source, rise, self.step)?;
         problem.team().isa.add_scaled(1.0, self.step, &mut guess.weights);
         self.tableau.subtract_move(problem.source, self.step, rise, y);
-        y[problem.generators().dimension()..].iter_mut().for_each(|last| *last += multiplier);
+        problem.add_multiplier(multiplier, y);
         Ok(())
     }
 

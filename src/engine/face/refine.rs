@@ -79,9 +79,7 @@ where
                 continue;
             }
             self.tableau.subtract_move(problem.source, self.step, rise, witness.y_mut());
-            witness.y_mut()[problem.generators().dimension()..]
-                .iter_mut()
-                .for_each(|last| *last += multiplier);
+            problem.add_multiplier(multiplier, witness.y_mut());
             // The rise leaves an error of its own, which this turn has not seen.
             previous = error + 4.0 * std::mem::take(&mut rise).abs();
         }

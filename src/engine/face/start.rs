@@ -137,7 +137,7 @@ impl Face<'_> {
             self.tableau.load_residual(&problem, y);
             let multiplier = self.tableau.constrain(0.0);
             self.tableau.subtract_move(problem.source, &[], 0.0, y);
-            y[problem.generators().dimension()..].iter_mut().for_each(|last| *last += multiplier);
+            problem.add_multiplier(multiplier, y);
         }
         witness.price(&problem);
     }

@@ -35,7 +35,7 @@ impl<'a> Path<'a> {
         }
         let positive = columns.len();
         columns.extend(falling);
-        let (total, size) = (columns.len(), problem.target.length + problem.target.level);
+        let (total, size) = (columns.len(), problem.target.size());
         // A basis of random columns needs weights that sum to about sqrt(rows) |t|.
         let mut x = 2.0 * size * (rows as f64).sqrt() / total as f64;
         if let Some(lifts) = problem.generators().lifts() {

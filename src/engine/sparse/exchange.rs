@@ -51,7 +51,7 @@ pub(super) fn guess(
         carried = guess.mass().max(carried);
         mass = carried.max(mass);
         // Beside |t| alone: the weights of a wrong basis can be huge.
-        let (size, data) = (guess.support.len(), problem.target.length + problem.target.level);
+        let (size, data) = (guess.support.len(), problem.target.size());
         let floor = NEGLIGIBLE * data / (1 + size).isqrt() as f64;
         hold_wrong_weights(&problem, &mut guess, floor, &mut excess)?;
         // Scores shrink with the residual, as far as its rounding lets them.

@@ -60,7 +60,7 @@ pub(super) fn guess(
 ) -> Result<(), Halt> {
     let (problem, mut path) = (face.problem(), Path::start(face, witness, mass)?);
     let mut shifts = memory::filled(path.scores.len(), 0.0)?;
-    let runaway = RUNAWAY * (problem.target.length + problem.target.level).max(1.0);
+    let runaway = RUNAWAY * problem.target.size().max(1.0);
     let (mut doubled, mut short_steps) = (2.0 * mass.max(path.point.mass()), 0);
     for _ in 0..if path.sides.is_empty() { 0 } else { MAX_STEPS } {
         // A second try should not repeat the first.
@@ -75,7 +75,7 @@ pub(super) fn guess(
         // The predictor aims straight at s z = 0.
         path.sides.iter_mut().for_each(|side| side.aim = -side.slack * side.multiplier);
         let (reach, gap) = (path.find_direction()?, path.gap_after(0.0));
-        let size = problem.target.length + problem.target.level + problem.distance(witness.y());
+        let size = problem.target.size() + problem.distance(witness.y());
         let is_clear = gap <= CLEAR_GAP * size * size && path.sides.iter().all(Side::is_clear);
         let runs_away = path.point.mass() > runaway;
         if is_clear || runs_away || gap <= FINAL_GAP * size * size || !gap.is_finite() {
@@ -131,8 +131,7 @@ impl<'f, 'a> Path<'f, 'a> {
             |j: usize| generators.lifts().is_some() || generators.log_length(j).is_finite();
         point.support.extend((0..count).filter(|&j| bounds.of(j).0 < bounds.of(j).1 && counts(j)));
         let size = point.support.len() as f64;
-        let mut room = ((problem.target.length + problem.target.level).max(1.0) / size.sqrt())
-            .max(mass / size);
+        let mut room = (problem.target.size().max(1.0) / size.sqrt()).max(mass / size);
         if let Some(lifts) = problem.generators().lifts() {
             room = room
                 .min(problem.target.level / point.support.iter().map(|&j| lifts[j]).sum::<f64>());
@@ -212,9 +211,7 @@ impl<'f, 'a> Path<'f, 'a> {
             (self.face.problem(), self.face.problem().team().isa, self.face.tableau_mut());
         let mut change = memory::filled(y.len(), 0.0)?;
         basis.subtract_move(problem.source, &self.step, self.rise, &mut change);
-        change[problem.generators().dimension()..]
-            .iter_mut()
-            .for_each(|last| *last += self.multiplier);
+        problem.add_multiplier(self.multiplier, &mut change);
         basis.load_vector(problem.source, &change);
         isa.add_scaled(fraction, basis.scores_mut(), &mut self.scores);
         isa.add_scaled(fraction, &change, y);
