@@ -40,6 +40,11 @@ impl DoubleDouble {
         Self { head, tail: self.tail + ((self.head - (head - taken)) + (term - taken)) }
     }
 
+    #[inline(always)]
+    pub fn minus(self, other: Self) -> Self {
+        Self { tail: self.tail - other.tail, ..self }.plus(-other.head)
+    }
+
     /// A fused multiply-add recovers what the rounded product loses.
     #[inline(always)]
     pub fn plus_product(self, a: f64, b: f64) -> Self {

@@ -25,6 +25,13 @@ pub(crate) trait Scalar: Copy + Default + Send + Sync {
     /// `self - a b`
     fn less_product(self, a: Self, b: Self) -> Self;
 
+    /// `self - a . b`
+    #[inline(always)]
+    fn less_products(self, a: [Self; 4], b: [Self; 4]) -> Self {
+        let part = self.less_product(a[0], b[0]).less_product(a[1], b[1]);
+        part.less_product(a[2], b[2]).less_product(a[3], b[3])
+    }
+
     /// `self + a b`
     fn plus_scaled(self, a: f64, b: Self) -> Self;
 
@@ -154,9 +161,14 @@ impl Scalar for DoubleDouble {
 
     #[inline(always)]
     fn less_product(self, a: Self, b: Self) -> Self {
-        let product = a.times(b);
-        let sum = self.plus(-product.head);
-        Self { tail: sum.tail - product.tail, ..sum }.normalized()
+        self.minus(a.times(b)).normalized()
+    }
+
+    /// So short a sum needs normalizing only once.
+    #[inline(always)]
+    fn less_products(self, a: [Self; 4], b: [Self; 4]) -> Self {
+        let part = self.minus(a[0].times(b[0])).minus(a[1].times(b[1]));
+        part.minus(a[2].times(b[2])).minus(a[3].times(b[3])).normalized()
     }
 
     #[inline(always)]

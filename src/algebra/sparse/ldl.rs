@@ -107,7 +107,8 @@ impl<T: Scalar> Ldl<T> {
                         for c in 1..height {
                             let multiplier = column[c].times(inverse);
                             for (&entry, &slot) in column[c..].iter().zip(&mut slots) {
-                                later[slot] = later[slot].less_product(multiplier, entry);
+                                let sum = &mut later[slot as usize];
+                                *sum = sum.less_product(multiplier, entry);
                             }
                             column[c] = multiplier;
                         }
@@ -140,10 +141,20 @@ impl<T: Scalar> Ldl<T> {
         let places = &self.places;
         let start = |c: usize| (rows[c] - node.first) as usize * node.height as usize;
         let work = rows.len() * width * depth;
+        let first_place = places[rows[0] as usize] as usize;
+        let is_one_run =
+            places[rows[rows.len() - 1] as usize] as usize + 1 == first_place + rows.len();
         if depth == 1 {
             for c in 0..width {
                 let factor = earlier[from + c].times(earlier[0]);
                 let column = &mut panel[start(c)..];
+                if is_one_run {
+                    let sums = column[first_place + c..].iter_mut().zip(&earlier[from + c..]);
+                    for (sum, &entry) in sums {
+                        *sum = sum.less_product(factor, entry);
+                    }
+                    continue;
+                }
                 for (&row, &entry) in rows[c..].iter().zip(&earlier[from + c..]) {
                     let sum = &mut column[places[row as usize] as usize];
                     *sum = sum.less_product(factor, entry);
@@ -180,6 +191,13 @@ impl<T: Scalar> Ldl<T> {
         }
         for (c, sums) in product.chunks_exact(rows.len()).enumerate() {
             let column = &mut panel[start(c)..];
+            if is_one_run {
+                let entries = column[first_place + c..].iter_mut().zip(&sums[c..]);
+                for (entry, &sum) in entries {
+                    *entry = entry.plus_scaled(1.0, sum);
+                }
+                continue;
+            }
             for (&row, &sum) in rows[c..].iter().zip(&sums[c..]) {
                 let entry = &mut column[places[row as usize] as usize];
                 *entry = entry.plus_scaled(1.0, sum);
@@ -333,8 +351,7 @@ fn subtract_columns<T: Scalar>(columns: &[T], stride: usize, factors: &[T], sum:
     for (k, f) in (0..).step_by(4).zip(fours) {
         let (a, b, c, d) = (column(k), column(k + 1), column(k + 2), column(k + 3));
         for i in 0..length {
-            let part = sum[i].less_product(f[0], a[i]).less_product(f[1], b[i]);
-            sum[i] = part.less_product(f[2], c[i]).less_product(f[3], d[i]);
+            sum[i] = sum[i].less_products(*f, [a[i], b[i], c[i], d[i]]);
         }
     }
     for (k, &factor) in (4 * fours.len()..).zip(rest) {

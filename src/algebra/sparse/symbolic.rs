@@ -102,7 +102,7 @@ pub(crate) struct Symbolic {
     /// The updates of the first supernode, then those of the second, and so on.
     pub updates: Vec<Update>,
     /// For each short column and each pair of its rows, how far after the column their entry lies.
-    pub update_slots: Vec<usize>,
+    pub update_slots: Vec<u32>,
     /// Where each entry of the pattern goes among the entries of L, or after them if it takes no
     /// part.
     pub slots: Vec<usize>,
@@ -210,7 +210,7 @@ impl Symbolic {
                             others[place..].partition_point(|&it| it < row)
                         };
                     }
-                    slots.push(start + place);
+                    slots.push(u32::try_from(start + place).map_err(|_| Error::OutOfMemory)?);
                 }
             }
         }

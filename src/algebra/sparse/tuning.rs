@@ -28,7 +28,7 @@ pub(crate) mod symbolic {
     /// A panel may hold this share of zeros, for the sake of dense kernels.
     pub const PADDING: f64 = 0.2;
     /// Shorter columns gain nothing from dense kernels.
-    pub const LEAST_HEIGHT: usize = 8;
+    pub const LEAST_HEIGHT: usize = 16;
     /// The most columns of a panel: enough for fast products, and few enough to factor in the
     /// cache.
     pub const WIDEST_PANEL: usize = 96;
@@ -36,5 +36,5 @@ pub(crate) mod symbolic {
     pub const WIDEST_TWINS: usize = 16;
     /// The most entries of a lone column that updates the later ones itself, through a list of
     /// their places.
-    pub const SHORT_COLUMN: u32 = 10;
+    pub const SHORT_COLUMN: u32 = 16;
 }
