@@ -13,9 +13,6 @@ pub(crate) const ENTRY_FLOOR: f64 = FLOOR / PUSH_WEIGHT;
 /// Multipliers that cancel could excuse any gradient, so their terms count for at most this many
 /// times the objective's.
 const LARGEST_EXCUSE: f64 = 1e3;
-/// A quadratic's floor is taken from at most this many times its largest terms. However poorly its size
-/// is guessed, the floor then excuses no slope like those.
-const LARGEST_FLOOR: f64 = 1e9;
 /// For its floor, a column counts as at least this long. Its square is the rounding of a double.
 const LEAST_LENGTH: f64 = 1e-8;
 
@@ -34,13 +31,18 @@ pub(crate) struct Allowance<'a> {
 }
 
 impl<'a> Allowance<'a> {
-    /// Given the objective's `terms` in each entry. A fit's are those of its residual, which can be far
-    /// smaller than the data, and then so is its floor.
-    pub fn new(scaled: &'a Scaled<'a>, terms: impl Iterator<Item = f64>) -> Self {
+    /// Given the `target`, and the objective's `terms` in each entry. A fit's are those of its residual, which can be far
+    /// smaller than the data, and then so is its floor. A quadratic's count over their columns' lengths,
+    /// so that a poor guess of the units or of the size widens no floor.
+    pub fn new(scaled: &'a Scaled<'a>, target: &[f64], terms: impl Iterator<Item = f64>) -> Self {
         let ceiling = match scaled.problem.metric {
             Metric::Fit { .. } => largest_of(terms),
-            Metric::Hessian(_) if scaled.target.iter().any(|&slope| slope != 0.0) => {
-                LARGEST_FLOOR * largest_of(terms)
+            Metric::Hessian(_) if target.iter().any(|&slope| slope != 0.0) => {
+                let per_length = |(j, terms): (usize, f64)| match scaled.problem.length(j) {
+                    0.0 => terms,
+                    length => terms / length.max(LEAST_LENGTH),
+                };
+                largest_of(terms.enumerate().map(per_length))
             }
             _ => f64::INFINITY,
         };

@@ -267,7 +267,7 @@ impl Scratch {
         memory::assign(&mut answer.rest, rest.heads.iter().copied())?;
         memory::assign(pushes, slopes.iter().map(|_| 0.0))?;
 
-        let allowance = Allowance::new(scaled, slopes.iter().map(|slope| slope.1));
+        let allowance = Allowance::new(scaled, scaled.target, slopes.iter().map(|slope| slope.1));
         let worst = |pushes: &[f64]| {
             largest_of(rest.heads.iter().zip(&answer.x).enumerate().map(|(j, (&rest, &u))| {
                 let (lower, upper) = scaled.bounds[j];
@@ -297,10 +297,11 @@ pub(super) fn subtract_pushes(
     rest: &mut DoubleDoubleVector,
 ) -> Result<(), Error> {
     memory::assign(&mut rest.tails, rest.heads.iter().map(|_| 0.0))?;
-    for part in [&values.heads, &values.tails] {
-        if part.iter().any(|&lambda| lambda != 0.0) {
-            scaled.normals().subtract_double_double(scaled.team(), rows, part, rest);
-        }
+    if values.tails.iter().any(|&lambda| lambda != 0.0) {
+        scaled.normals().combine(scaled.team(), rows, -1.0, &values.tails, &mut rest.tails);
+    }
+    if !rows.is_empty() {
+        scaled.normals().subtract_double_double(scaled.team(), rows, &values.heads, rest);
     }
     Ok(())
 }

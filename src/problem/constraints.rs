@@ -119,11 +119,11 @@ impl Constraints {
 /// The groups of the unknowns and of the `rows`, each of which is a column here, by union and find.
 fn find_groups(rows: Matrix<'_>) -> Result<(Vec<usize>, Vec<usize>), Error> {
     fn root(parents: &mut [usize], mut j: usize) -> usize {
-        while parents[j] != j {
+        while parents[parents[j]] != parents[j] {
             parents[j] = parents[parents[j]];
             j = parents[j];
         }
-        j
+        parents[j]
     }
     let mut parents = memory::collect(0..rows.rows())?;
     let mut row_groups = memory::filled(rows.columns(), 0)?;
@@ -136,9 +136,11 @@ fn find_groups(rows: Matrix<'_>) -> Result<(Vec<usize>, Vec<usize>), Error> {
         rows.for_each_nonzero(i, |j, _| {
             let own = root(&mut parents, j);
             let other = *first.get_or_insert(own);
-            group_count -= usize::from(own != other);
-            parents[own.max(other)] = own.min(other);
-            first = Some(own.min(other));
+            if own != other {
+                group_count -= 1;
+                parents[own.max(other)] = own.min(other);
+                first = Some(own.min(other));
+            }
         });
         *row_group = first.unwrap_or(0);
     }

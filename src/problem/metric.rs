@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::units::{balanced_units, lengths_from_slopes};
+use super::units::{balanced_units, units_of_linear};
 use super::{Constraints, Limits, Objective};
 use crate::algebra::generators::Generators;
 use crate::algebra::symmetric::Symmetric;
@@ -123,17 +123,29 @@ impl<'a> Measured<'a> {
         }
         let mut hessian = Symmetric::part_of(team, h)?;
         let mut lengths = memory::collect(all.map(|j| h.entry(j, j).max(0.0).sqrt()))?;
-        let log_lengths = match lengths.iter().any(|&length| length > 0.0) || sample.b.is_empty() {
-            true => memory::collect(lengths.iter().map(|length| length.log2()))?,
-            false => lengths_from_slopes(sample.b)?,
+        let units = if lengths.iter().any(|&length| length > 0.0) || sample.b.is_empty() {
+            let curved = sample.b.iter().zip(&lengths).filter(|it| *it.1 > 0.0);
+            let size = largest_of(curved.map(|(slope, length)| slope / length));
+            sample.units(&log_lengths_of_hessian(h, constraints)?, constraints, size)?
+        } else {
+            units_of_linear(sample.b, &constraints.normals)?
         };
-        let curved = sample.b.iter().zip(&lengths).filter(|it| *it.1 > 0.0);
-        let size = largest_of(curved.map(|(slope, length)| slope / length));
-        let units = sample.units(&log_lengths, constraints, size)?;
         hessian.rescale(&units);
         lengths.iter_mut().zip(&units).for_each(|(length, unit)| *length *= unit);
         Ok(Self { metric: Metric::Hessian(hessian), units, lengths, specks: Vec::new() })
     }
+}
+
+/// A negative entry on the diagonal is rounding, or else a true one of an unknown in a tiny unit. The
+/// rows tell which, so it counts by its magnitude if they link its unknown to another.
+fn log_lengths_of_hessian(h: Matrix<'_>, constraints: &Constraints) -> Result<Vec<f64>, Error> {
+    let mut diagonal = memory::collect((0..h.columns()).map(|j| h.entry(j, j)))?;
+    for (j, &first) in constraints.groups.iter().enumerate().filter(|it| it.0 != *it.1) {
+        diagonal[j] = diagonal[j].abs();
+        diagonal[first] = diagonal[first].abs();
+    }
+    diagonal.iter_mut().for_each(|entry| *entry = 0.5 * entry.max(0.0).log2());
+    Ok(diagonal)
 }
 
 /// For each column of a `fit`, whether it has entries but each is only the rounding of its row.

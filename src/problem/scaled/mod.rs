@@ -81,6 +81,9 @@ impl<'a> Scaled<'a> {
             _ => b,
         };
         memory::assign(target, b.iter().enumerate().map(entry))?;
+        if !problem.is_projection() {
+            move_idle_unknowns(problem, target, &mut ranges[..n])?;
+        }
 
         let isa = source.context.team.isa;
         let quantiles = &mut Quantiles { isa, sample };
@@ -320,6 +323,34 @@ fn read_ranges(
             factor if factor.is_normal() => (factor * *lower, factor * *upper),
             _ if normals.is_zero(i) => (f64::NEG_INFINITY, f64::INFINITY),
             _ => (side(i, *lower), side(i, *upper)),
+        };
+    }
+    Ok(())
+}
+
+/// An unknown is *idle* if neither the objective nor a row sees it. Its unit is arbitrary, so its `bounds`
+/// must not set the size of the others. The one nearest to the origin moves there, and the other goes.
+fn move_idle_unknowns(
+    problem: &Constrained<'_>,
+    target: &[f64],
+    bounds: &mut [(f64, f64)],
+) -> Result<(), Error> {
+    let is_unseen =
+        |&j: &usize| problem.length(j) == 0.0 && (problem.kind == Kind::Fit || target[j] == 0.0);
+    let mut unseen = (0..bounds.len()).filter(is_unseen).peekable();
+    if unseen.peek().is_none() {
+        return Ok(());
+    }
+    let constraints = &problem.constraints;
+    let mut has_rows = memory::filled(bounds.len(), false)?;
+    for i in (0..constraints.count()).filter(|&i| !constraints.normals.is_zero(i)) {
+        has_rows[constraints.row_groups[i]] = true;
+    }
+    for j in unseen.filter(|&j| !has_rows[constraints.groups[j]]) {
+        bounds[j] = match bounds[j] {
+            (lower, _) if lower >= 0.0 => (0.0, f64::INFINITY),
+            (_, upper) if upper <= 0.0 => (f64::NEG_INFINITY, 0.0),
+            _ => (f64::NEG_INFINITY, f64::INFINITY),
         };
     }
     Ok(())

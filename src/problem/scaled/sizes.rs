@@ -17,7 +17,7 @@ const LARGEST_SPREAD: f64 = 1e3;
 /// An unknown of its own size may change the objective by this many times what the data do.
 const LARGEST_EFFECT: f64 = 64.0;
 /// No floor is cut by more than this factor because a row forces more than the usual one.
-const OUTLIER: f64 = 16.0;
+const OUTLIER: f64 = 256.0;
 /// A side or an answer below this share of what the objective asks for may be rounding.
 const ROUNDING: f64 = 1e-13;
 /// An unknown whose column is shorter than this has too little curvature to say where it comes to rest.
@@ -140,14 +140,18 @@ pub(super) fn size_unknowns(
     }
     if problem.is_projection() {
         for (entry, &group) in target.iter().zip(groups) {
-            sizes[group] = entry.abs().max(sizes[group]);
+            if entry.abs() > sizes[group] {
+                sizes[group] = entry.abs();
+            }
         }
     } else {
         // A group that the objective does not see has no size but what its own sides force.
         let least = if pull > 0.0 { pull } else { forced };
         let has_slope = |j: usize| problem.fit().is_none() && target[j] != 0.0;
         for j in (0..n).filter(|&j| problem.length(j) > 0.0 || has_slope(j)) {
-            sizes[groups[j]] = sizes[groups[j]].max(least);
+            if least > sizes[groups[j]] {
+                sizes[groups[j]] = least;
+            }
         }
     }
     for j in 0..n {

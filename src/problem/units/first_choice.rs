@@ -58,7 +58,8 @@ pub(super) fn choose(
     let is_settled = memory::collect(units.iter().map(|unit| unit.is_finite()))?;
     let mut usual = Vote::default();
     all.clone().filter(|&j| is_settled[j]).for_each(|j| usual.add(units[j]));
-    all.filter(|&j| !is_settled[j]).for_each(|j| units[j] = usual.mean());
+    // This stands unless a row hands on another. A peak's own unit was too large already.
+    all.filter(|&j| !is_settled[j]).for_each(|j| units[j] = usual.mean().min(-lengths[j]));
     hand_on(normals, is_settled, &mut units, row, votes)?;
     Ok(units)
 }
@@ -114,7 +115,9 @@ fn drop_peaks(normals: &Generators<'_>, units: &mut [f64], row: &mut Row) -> Res
     let mut least_leads = memory::filled(units.len(), f64::NAN)?;
     for i in 0..normals.count() {
         read_row(normals, i, row);
-        row.retain(|it| units[it.0].is_finite());
+        // Entries that may be rounding would hand no unit back.
+        let least_entry = largest_entry(row) - ROUNDING;
+        row.retain(|it| units[it.0].is_finite() && it.1 > least_entry);
         let mut first = f64::MIN;
         let mut second = f64::MIN;
         for term in row.iter().map(|&(j, entry)| entry + units[j]) {

@@ -80,27 +80,54 @@ pub(super) fn balanced_units(
     if (0..units.len()).any(is_stray) {
         lower_strays(is_stray, normals, forced, &mut units, &mut row)?;
     }
-    trim_scatter(lengths, &mut units);
+    trim_scatter(lengths, normals, &mut units);
     for unit in &mut units {
         *unit = times_power_of_two(1.0, unit.round().clamp(-LARGEST_UNIT, LARGEST_UNIT) as i32);
     }
     Ok(units)
 }
 
+/// The same for a linear objective, whose `slopes` stand for the lengths. Those differ in any units, so
+/// only what goes beyond that counts.
+pub(super) fn units_of_linear(slopes: &[f64], normals: &Generators<'_>) -> Result<Vec<f64>, Error> {
+    let mut lengths = memory::collect(slopes.iter().map(|slope| slope.abs().log2()))?;
+    let mut usual = Vote::default();
+    lengths.iter().filter(|length| length.is_finite()).for_each(|&length| usual.add(length));
+    for length in &mut lengths {
+        *length -= length.clamp(usual.mean() - SLOPE_SCATTER, usual.mean() + SLOPE_SCATTER);
+    }
+    balanced_units(&lengths, normals, |_| f64::NEG_INFINITY)
+}
+
 /// The unit of an unknown without data gathers the scatter of each row that hands it on. If the columns
-/// are even, the caller's units probably are too, and only a far larger unit is believed.
-fn trim_scatter(lengths: &[f64], units: &mut [f64]) {
+/// are even, the caller's units probably are too. Only a far larger unit is then believed, and only if
+/// the entries of some row differ by more than scatter.
+fn trim_scatter(lengths: &[f64], normals: &Generators<'_>, units: &mut [f64]) {
     let with_data = || (0..lengths.len()).filter(|&j| lengths[j].is_finite());
     let shortest = with_data().fold(f64::INFINITY, |least, j| least.min(lengths[j]));
     if with_data().any(|j| lengths[j] > shortest + EVEN_COLUMNS) {
         return;
     }
     let Some(usual) = with_data().map(|j| units[j]).reduce(f64::max) else { return };
+    let is_far = |unit: &f64| *unit >= usual + SCATTER;
+    let believes_far = units.iter().any(is_far) && has_uneven_row(normals);
     for (unit, _) in units.iter_mut().zip(lengths).filter(|it| !it.1.is_finite()) {
-        if (usual..usual + SCATTER).contains(unit) {
-            *unit = usual;
+        if !(believes_far && is_far(unit)) {
+            *unit = unit.min(usual);
         }
     }
+}
+
+fn has_uneven_row(normals: &Generators<'_>) -> bool {
+    (0..normals.count()).any(|i| {
+        let mut least = f64::MAX;
+        let mut largest = f64::MIN;
+        normals.matrix().for_each_nonzero(i, |_, entry| {
+            least = least.min(rough_log(entry));
+            largest = largest.max(rough_log(entry));
+        });
+        largest > least + SCATTER
+    })
 }
 
 /// A *stray* has no data, and only what may be rounding beside it in its rows, so its unit is a blind
@@ -126,18 +153,6 @@ fn lower_strays(
     }
     units.iter_mut().zip(leads).for_each(|(unit, lead)| *unit -= lead.mean());
     Ok(())
-}
-
-/// What stands for the lengths of the columns in a linear objective. Its `slopes` differ in any units,
-/// so only what goes beyond that counts.
-pub(super) fn lengths_from_slopes(slopes: &[f64]) -> Result<Vec<f64>, Error> {
-    let mut lengths = memory::collect(slopes.iter().map(|slope| slope.abs().log2()))?;
-    let mut usual = Vote::default();
-    lengths.iter().filter(|length| length.is_finite()).for_each(|&length| usual.add(length));
-    for length in &mut lengths {
-        *length -= length.clamp(usual.mean() - SLOPE_SCATTER, usual.mean() + SLOPE_SCATTER);
-    }
-    Ok(lengths)
 }
 
 /// The changes of one unit that its rows ask for.

@@ -22,7 +22,8 @@ impl Face<'_> {
         let y = (&values.heads[n..], &values.tails[n..]);
         (0..n).for_each(|j| reach[j] = x.0[j].abs() + floor(scaled, j));
         program.evaluate(x, reach, has_stepped.then_some(step), evaluation)?;
-        let allowance = Allowance::new(scaled, evaluation.slopes.iter().map(|slope| slope.1));
+        let allowance =
+            Allowance::new(scaled, program.target, evaluation.slopes.iter().map(|slope| slope.1));
         // A residual that is rounding leaves nothing to gain, whatever the multipliers are.
         let is_fitted = evaluation.misfit <= REACHED;
         let tolerance = scaled.tolerance.clamp(LEAST_TOLERANCE, DEFAULT_TOLERANCE);
