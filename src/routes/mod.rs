@@ -22,6 +22,7 @@ mod indicator;
 mod least_distance;
 mod mehrotra;
 mod pivots;
+mod presolve;
 mod primal;
 mod proximal;
 mod shared;
@@ -52,6 +53,11 @@ pub(crate) trait Route: Sync {
 
     /// Whether nothing holds its x near the data, where many x are optimal.
     fn may_drift(&self, _: &Job<'_>) -> bool {
+        false
+    }
+
+    /// Whether it waits until another route of its name has failed.
+    fn is_second_try(&self) -> bool {
         false
     }
 

@@ -7,6 +7,7 @@
 //! | a route would exceed its budget | it *gives way* to the next, and comes again after the others |
 //! | its answer is not certified | the next has a *second try*, and the better answer is kept |
 //! | its x may have *drifted* far along an optimal face | the same |
+//! | it passes narrowly, in units that are partly a guess | the same |
 //! | its x is far smaller than the size that the target was posed with | all begins again at a *smaller size* |
 //! | a resumed solve under linear rows reaches its limit | the proximal route is its *last step* |
 //! | nothing is certified | the *start* or the origin is returned, if that is better |
@@ -15,7 +16,7 @@ use super::plan::Plan;
 use super::{resume, write};
 use crate::certificate::{Certificate, Claim, Scratch};
 use crate::kernels::DoubleDouble;
-use crate::problem::{Answer, Kind, Outputs, Posed, Task, TaskData};
+use crate::problem::{Answer, Kind, Outputs, Posed, Scaled, Task, TaskData};
 use crate::routes::{Attempt, Proximal, Route, Tally, Workspace};
 use crate::runtime::threads::{Context, Halt};
 use crate::{Error, Info, Status};
@@ -24,6 +25,8 @@ use crate::{Error, Info, Status};
 const NEAR: f64 = 1e-6;
 /// An x of this many times the size of the data may have drifted.
 const FAR_OUT: f64 = 100.0;
+/// An answer passes narrowly if its violation is over this share of the tolerance.
+const NARROW: f64 = 1.0 / 16.0;
 
 /// How the work on one target has ended.
 #[derive(Clone, Copy)]
@@ -197,7 +200,8 @@ impl Search<'_> {
             self.tally.limit = usize::MAX;
             self.storage.trial.clear();
             self.attempt(&Proximal::Held, f64::INFINITY)?;
-            self.tally = Tally { additions: counted.additions + 1, ..counted };
+            let additions = (counted.additions + 1).min(self.plan.tally.limit);
+            self.tally = Tally { additions, ..counted };
         }
         Ok(())
     }
@@ -219,8 +223,13 @@ impl Search<'_> {
         let claim = ending.unwrap_or(Claim::Optimal);
         let check = || Certificate::check(posed, claim, trial, scratch);
         let mut certificate = workspace.checked.take().map_or_else(check, Ok)?;
-        certificate.is_doubtful |=
-            claim == Claim::Optimal && route.may_drift(&plan.job) && is_far_out(posed, trial);
+        if let (Posed::Constrained(scaled), Claim::Optimal) = (&*posed, claim) {
+            let may_drift = route.may_drift(&plan.job);
+            // An exact fit passes without multipliers, and so perhaps without having been refined.
+            let is_exact_fit = scaled.problem.fit().is_some() && trial.witness.is_zero();
+            certificate.is_doubtful |= (may_drift && is_far_out(scaled, trial))
+                || ((may_drift || is_exact_fit) && leans_on_a_guess(scaled, &certificate));
+        }
         outcome.halt = ending.err();
         self.is_truncated = trial.rho.is_finite();
         let is_first = outcome.route == Outcome::NONE.route;
@@ -252,9 +261,16 @@ impl Search<'_> {
 }
 
 /// Whether the `answer` lies far beyond the data, in a problem that may have many optima.
-fn is_far_out(posed: &Posed<'_>, answer: &Answer) -> bool {
-    let Posed::Constrained(scaled) = posed else { return false };
+fn is_far_out(scaled: &Scaled<'_>, answer: &Answer) -> bool {
     let limit = |size: f64| if size > 0.0 { FAR_OUT * scaled.size } else { 0.0 };
     !scaled.problem.is_projection()
         && answer.x.iter().zip(scaled.sizes).any(|(u, &size)| u.abs() > limit(size))
+}
+
+/// Whether an answer passes narrowly, though some unknown has no data. Its unit is then a guess, and so
+/// is the floor that may have let the answer pass.
+fn leans_on_a_guess(scaled: &Scaled<'_>, certificate: &Certificate) -> bool {
+    certificate.holds
+        && certificate.violation > NARROW * scaled.term_tolerance()
+        && (0..scaled.bounds.len()).any(|j| scaled.problem.length(j) == 0.0)
 }

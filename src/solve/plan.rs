@@ -43,8 +43,10 @@ pub(super) struct Settings {
 #[derive(Clone, Copy)]
 struct Offer {
     route: &'static dyn Route,
+    name: RouteName,
     cost: Cost,
     is_forced: bool,
+    is_waiting: bool,
     has_given_way: bool,
 }
 
@@ -63,8 +65,11 @@ pub(super) struct Queue {
 impl Queue {
     fn new(job: &Job<'_>, forced_route: Option<RouteName>) -> Self {
         let offers = ROUTES.map(|route| {
-            let is_forced = forced_route == Some(route.name(job));
-            route.cost(job).map(|cost| Offer { route, cost, is_forced, has_given_way: false })
+            let cost = route.cost(job)?;
+            let name = route.name(job);
+            let is_forced = forced_route == Some(name);
+            let is_waiting = route.is_second_try();
+            Some(Offer { route, name, cost, is_forced, is_waiting, has_given_way: false })
         });
         Self { offers, most: f64::INFINITY, current: None, is_wary: false }
     }
@@ -79,7 +84,8 @@ impl Queue {
         };
         let mut best: Option<&mut Option<Offer>> = None;
         for slot in &mut self.offers {
-            let Some(offer) = slot.filter(|offer| offer.cost.least <= most) else { continue };
+            let is_open = |offer: &Offer| !offer.is_waiting && offer.cost.least <= most;
+            let Some(offer) = slot.filter(is_open) else { continue };
             if best.as_ref().and_then(|it| it.as_ref()).is_none_or(|best| rank(&offer) < rank(best))
             {
                 best = Some(slot);
@@ -108,6 +114,10 @@ impl Queue {
     /// The last route has ended without a verdict. Algorithm 1, which costs nothing here, has only
     /// prepared the way for the others.
     pub fn fail(&mut self) {
+        let name = self.current.map(|offer| offer.name);
+        for offer in self.offers.iter_mut().flatten() {
+            offer.is_waiting &= Some(offer.name) != name;
+        }
         let spent = self.current.map_or(0.0, |offer| offer.cost.least);
         if spent > 0.0 && self.most == f64::INFINITY {
             self.most = SECOND_TRY.max(SECOND_TRY_FACTOR * spent);

@@ -51,6 +51,7 @@ struct Solver<'s, 'a> {
     ray: Step,
     /// The changes of face that have been found and not yet made.
     moves: Vec<Move>,
+    has_forgotten: bool,
 }
 
 /// How the work on one face has ended.
@@ -78,6 +79,7 @@ pub(super) fn solve<'a>(
         step: Step::default(),
         ray: Step::default(),
         moves: Vec::new(),
+        has_forgotten: false,
     };
     memory::reserve(&mut solver.moves, program.order())?;
     let ending = solver.run(steps)?;
@@ -147,6 +149,10 @@ impl Solver<'_, '_> {
             // Rows that depend on each other keep the rounding by which their sides disagree.
             let is_dependent = has_stalled
                 && (self.step.singular_value() <= DEPENDENT || excess * CONTRACTION < 1.0);
+            if is_exact && is_dependent && excess > 1.0 && self.forget_wild_multipliers() {
+                (last_error, last_excess) = (f64::INFINITY, f64::INFINITY);
+                continue;
+            }
             if is_exact && (excess <= 1.0 || is_dependent) {
                 self.face.find_misplaced(noise, &mut self.moves);
                 return Ok(if self.moves.is_empty() {
@@ -173,6 +179,21 @@ impl Solver<'_, '_> {
             }
         }
         Ok(Arrival::Ended(Ending::Unsettled))
+    }
+
+    /// Rows that depend on each other only to rounding turn large multipliers into an error in u.
+    /// Returns whether there were such, which happens at most once.
+    fn forget_wild_multipliers(&mut self) -> bool {
+        let program = self.face.program;
+        let y = &self.face.iterate.values.heads[program.column_count()..];
+        let are_wild = !self.has_forgotten
+            && program.may_be_empty()
+            && self.system.isa().largest_magnitude(y) > WILD;
+        if are_wild {
+            self.has_forgotten = true;
+            self.face.forget_multipliers();
+        }
+        are_wild
     }
 
     /// Takes Newton's step for the face's `error`, to within the `goal`, unless it shows the face

@@ -1,7 +1,7 @@
 //! The general route: one method for any [`Program`], at a cost that follows its nonzeros.
 //!
-//! After `presolve`, block pivoting (Judice and Pires, 1994) looks for the optimal face. If it stalls,
-//! the `interior`-point method finds that face. Either way `active_set` finishes there, with exact
+//! On the `reduced` program, block pivoting (Judice and Pires, 1994) looks for the optimal face. If it
+//! stalls, the `interior`-point method finds that face. Either way `active_set` finishes there, with exact
 //! zeros and to rounding. Every step of all three solves the one system of `normal_equations`.
 //! `weights` and `constrained` turn a problem into such a program, and its solution back.
 
@@ -9,9 +9,9 @@ mod active_set;
 mod constrained;
 mod face;
 mod interior;
-mod presolve;
 mod program;
 mod proof;
+mod reduced;
 mod scaling;
 mod search;
 mod steps;
@@ -23,8 +23,8 @@ use super::{Attempt, Cost, Job, Route, RouteName, cost};
 use crate::certificate::Claim;
 use crate::problem::{Answer, Posed};
 use crate::runtime::threads::{Context, Halt};
-use presolve::Presolve;
 use program::{Accuracy, Iterate, Margin, Place, Program};
+use reduced::Reduced;
 use search::search;
 use steps::{Effort, Steps};
 use tuning::route::*;
@@ -97,10 +97,10 @@ fn solve(
     steps: &mut Steps<'_>,
     iterate: &mut Iterate,
 ) -> Result<Ending, Halt> {
-    let Some(presolve) = Presolve::new(program)? else { return search(program, steps, iterate) };
-    let matrix = presolve.matrix(program)?;
-    let mut part = presolve.restrict(program, iterate)?;
-    let ending = search(&presolve.program(program, &matrix)?, steps, &mut part);
-    presolve.restore(program, &part, ending == Ok(Ending::Ray), iterate);
+    let Some(reduced) = Reduced::new(program)? else { return search(program, steps, iterate) };
+    let matrix = reduced.matrix(program)?;
+    let mut part = reduced.restrict(program, iterate)?;
+    let ending = search(&reduced.program(program, &matrix)?, steps, &mut part);
+    reduced.restore(program, &part, ending == Ok(Ending::Ray), iterate)?;
     ending
 }

@@ -89,14 +89,6 @@ pub(super) mod search {
     pub const PATIENCE: usize = 50;
 }
 
-pub(super) mod presolve {
-    /// A row becomes a bound only if that magnifies the rounding of the data by no more than this.
-    /// It would otherwise contradict the rows that depend on it.
-    pub const MOST_GROWTH: f64 = 16.0;
-    /// The most sweeps over the rows, each of which settles less than the one before.
-    pub const MOST_SWEEPS: usize = 8;
-}
-
 pub(super) mod program {
     /// A bound this far from zero, beside data of size 1, lies beyond all that can be certified.
     pub const UNREACHED: f64 = 1e15;

@@ -13,6 +13,7 @@ mod rays;
 mod search;
 mod tuning;
 
+use super::presolve::Presolve;
 use super::{Attempt, Cost, Job, Route, RouteName, cost};
 use crate::Error;
 use crate::algebra::augmented::{Augmented, AugmentedSystem, Curvature};
@@ -29,7 +30,7 @@ use tuning::route::*;
 
 /// The first run holds x near the origin, and starts in doubles. On an ill-conditioned objective whose
 /// optimum is far out, both mislead the path. The precise run does neither, nor does it trust the path's
-/// weights on a face.
+/// weights on a face, or presolve, whose multipliers can grow along a chain of rows.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Proximal {
     Held,
@@ -67,6 +68,9 @@ fn analysis<'a>(
     budget: f64,
 ) -> Result<&'a Analysis, Halt> {
     memory::once(&job.shared.analysis, || {
+        let normals = &problem.constraints.normals;
+        let lines = problem.unknowns() + normals.count();
+        memory::keep_heap(BYTES_PER_LINE.saturating_mul(lines));
         let fit = problem.fit().map(compress).transpose()?;
         let rows = &problem.constraints.binary_rows()?.rows;
         let affordable = budget / EXPECTED_FACTORS;
@@ -95,6 +99,10 @@ impl Route for Proximal {
         Some(Cost { least, expected: f64::INFINITY })
     }
 
+    fn is_second_try(&self) -> bool {
+        *self == Self::Precise
+    }
+
     fn prepare(&self, context: &Context<'_>, job: &Job<'_>, budget: f64) -> Result<(), Halt> {
         job.problem.constrained().map_or(Ok(()), |it| analysis(context, job, it, budget).map(drop))
     }
@@ -105,7 +113,13 @@ impl Route for Proximal {
         let context = posed.scaled().context();
         let Analysis { fit, system } = analysis(context, job, scaled.problem, budget)?;
         let curvature = curvature(scaled.problem, fit);
-        let program = Program::new(scaled, curvature, scaled.problem.constraints.binary_rows()?)?;
+        let rows = scaled.problem.constraints.binary_rows()?;
+        let mut program = Program::new(scaled, curvature, rows)?;
+        let presolve;
+        if *self == Self::Held {
+            presolve = Presolve::new(rows, (&program.lower, &program.upper), |_| true)?;
+            program.tighten(&presolve);
+        }
         let mut system = AugmentedSystem::new(context, system, curvature, OVERRUN * budget);
         system.is_precise = *self == Self::Precise;
         // A few rows may force a size far above the usual one, which is where x is to be held.
@@ -113,11 +127,13 @@ impl Route for Proximal {
             true => (scaled.floor_limit / scaled.size).max(LEAST_USUAL_SIZE),
             false => 1.0,
         };
-        let holding = if system.is_precise { FAINT_HOLDING } else { HOLDING / usual.powi(2) };
+        let flat_holding = HOLDING / usual.powi(2);
+        let holding = if system.is_precise { FAINT_HOLDING } else { flat_holding };
         let row_holding =
             if scaled.problem.is_projection() { FAINT_ROW_HOLDING } else { ROW_HOLDING };
         let weighs_faces = *self == Self::Held;
-        let mut newton = Newton { context, system, holding, row_holding, weighs_faces, tally };
+        let mut newton =
+            Newton { context, system, holding, flat_holding, row_holding, weighs_faces, tally };
         search(&program, &mut newton, answer)
     }
 }

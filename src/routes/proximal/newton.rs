@@ -25,6 +25,8 @@ pub(super) struct Newton<'a> {
     pub system: AugmentedSystem<'a>,
     /// The path adds this times mu |x| to the objective.
     pub holding: f64,
+    /// The same for an unknown without curvature. It is no less.
+    pub flat_holding: f64,
     /// It lets a row be missed by this times mu over the usual multiplier.
     pub row_holding: f64,
     /// Whether the steps to a face keep the weights of the path's barrier.

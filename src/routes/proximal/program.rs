@@ -4,8 +4,9 @@ use crate::Error;
 use crate::algebra::augmented::Curvature;
 use crate::algebra::sparse::SparseMatrix;
 use crate::kernels::{DoubleDouble, DoubleDoubleVector, largest_of};
-use crate::problem::Scaled;
+use crate::problem::{Metric, Scaled};
 use crate::routes::barrier::Place;
+use crate::routes::presolve::Presolve;
 use crate::runtime::memory;
 
 /// A bound this far from zero, beside data of size 1, lies beyond all that can be certified.
@@ -20,6 +21,8 @@ pub(super) struct Program<'a> {
     pub target: &'a [f64],
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
+    /// Present if those bounds are the tightened ones. What it has removed stays in the system, as absent.
+    pub presolve: Option<&'a Presolve<'a>>,
 }
 
 /// The objective at one point.
@@ -54,7 +57,14 @@ impl<'a> Program<'a> {
         };
         let lower = memory::collect((0..rows.order()).map(|k| range(k).0))?;
         let upper = memory::collect((0..rows.order()).map(|k| range(k).1))?;
-        Ok(Self { scaled, curvature, rows, target: scaled.target, lower, upper })
+        Ok(Self { scaled, curvature, rows, target: scaled.target, lower, upper, presolve: None })
+    }
+
+    /// Takes the bounds of the `presolve`.
+    pub fn tighten(&mut self, presolve: &'a Presolve<'a>) {
+        self.lower.copy_from_slice(&presolve.lower);
+        self.upper.copy_from_slice(&presolve.upper);
+        self.presolve = Some(presolve);
     }
 
     /// The same matrices with another `target`, and with each finite bound replaced by `change`.
@@ -63,6 +73,22 @@ impl<'a> Program<'a> {
             memory::collect(bounds.iter().map(|&it| if it.is_finite() { change(it) } else { it }))
         };
         Ok(Self { target, lower: changed(&self.lower)?, upper: changed(&self.upper)?, ..*self })
+    }
+
+    /// Whether this is a weighted projection on equalities and bounds, as in balancing a table. A few
+    /// changes of face settle most of those. With even weights, the general route has tried that.
+    pub fn suits_block_pivoting(&self) -> bool {
+        let problem = self.scaled.problem;
+        let n = self.column_count();
+        let is_diagonal = match &problem.metric {
+            Metric::Identity => false,
+            Metric::Fit { columns, .. } => columns.matrix().is_diagonal(),
+            Metric::Hessian(hessian) => hessian.matrix().is_diagonal(),
+        };
+        let has_side = |k: usize| self.lower[k].is_finite() || self.upper[k].is_finite();
+        is_diagonal
+            && (0..n).all(|j| problem.length(j) > 0.0)
+            && (n..self.order()).all(|k| self.lower[k] == self.upper[k] || !has_side(k))
     }
 
     pub fn column_count(&self) -> usize {

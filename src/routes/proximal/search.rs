@@ -40,7 +40,8 @@ pub(super) fn search(
     if let Ok(None) | Err(Halt::IterationLimit | Halt::Interrupted) = ending {
         search.write_best(&path)?;
     }
-    if ending == Ok(None) && search.may_fall() && search.is_far_out(&search.answer.x) {
+    let may_be_empty = || search.face.best.is_none() || search.is_far_out(&search.answer.x);
+    if matches!(ending, Ok(None | Some(Claim::Optimal))) && search.may_fall() && may_be_empty() {
         // An objective that falls far carries the path away before it can show that no point exists.
         let mut other = Answer::default();
         if find_any_point(program, search.newton, &mut other)? == Claim::Empty {
@@ -92,22 +93,27 @@ impl PathSearch<'_, '_> {
             && self.program.target.iter().any(|&slope| slope != 0.0)
     }
 
-    /// Tries the face of the start, if there is one. Returns whether that holds the optimum.
+    /// Tries the face of the start. Without one, a program that suits block pivoting tries the face of
+    /// its equalities alone. Returns whether that has led to the optimum.
     fn settle_from_start(&mut self) -> Result<bool, Halt> {
         let Self { program, answer: start, .. } = self;
-        if start.x.is_empty() || largest_of(start.x.iter().copied()) > FAR_OUT {
+        let is_cold = start.x.is_empty();
+        if (is_cold && !program.suits_block_pivoting())
+            || largest_of(start.x.iter().copied()) > FAR_OUT
+        {
             return Ok(false);
         }
         let n = program.column_count();
         let mut centre = memory::filled(program.order(), 0.0)?;
-        centre[..n].copy_from_slice(&start.x);
+        (0..n).for_each(|j| centre[j] = program.clamp(j, *start.x.get(j).unwrap_or(&0.0)));
         for (i, lambda) in start.multipliers.entries() {
             centre[n + i] = lambda.head * program.scaled.normals().binary_ratio(i);
         }
         let place = |(k, &value): (usize, &f64)| -> Place {
             let touches =
                 f64::from(value == program.upper[k]) - f64::from(value == program.lower[k]);
-            program.place_under(k, if k < n { touches } else { value })
+            let pressure = if k < n { touches } else { value };
+            program.place_under(k, if is_cold { 0.0 } else { pressure })
         };
         let places = memory::collect(centre.iter().enumerate().map(place))?;
         let damping = Damping::even(WARM_DAMPING, program.scaled.force);
@@ -171,7 +177,8 @@ impl PathSearch<'_, '_> {
             return Ok(false);
         }
         self.least_radius = NEARER * radius / scaled.length;
-        let y = rays::refine_refutation(program, self.newton, y)?;
+        let mut y = rays::refine_refutation(program, self.newton, y)?;
+        program.presolve.inspect(|it| it.restore_proof(&mut y));
         let mut proof = Answer::default();
         scaled.set_multipliers((0..y.heads.len()).map(|i| y.get(i)), &mut proof.multipliers)?;
         let posed = Posed::Constrained(*scaled);
@@ -205,7 +212,7 @@ impl PathSearch<'_, '_> {
     fn write_optimum(&mut self) -> Result<Claim, Halt> {
         let Self { program: Program { scaled, .. }, face, answer, .. } = self;
         scaled.clamp_into(face.values.heads.iter().copied(), &mut answer.x)?;
-        scaled.set_multipliers(face.multipliers(), &mut answer.multipliers)?;
+        scaled.set_multipliers(face.finish(), &mut answer.multipliers)?;
         answer.witness.assign(face.evaluation.residual.heads.iter().copied())?;
         Ok(Claim::Optimal)
     }

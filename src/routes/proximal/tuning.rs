@@ -6,6 +6,8 @@
 pub(super) mod route {
     /// A run takes about this number of factors.
     pub const EXPECTED_FACTORS: f64 = 12.0;
+    /// About what a run on a sparse factor allocates for each unknown and for each row.
+    pub const BYTES_PER_LINE: usize = 2048;
     /// The first run holds x with a rho of this times mu / |x|, over the square of the usual size.
     pub const HOLDING: f64 = 1e-2;
     /// For holding x, the usual size is at least this share of the largest.
@@ -118,8 +120,10 @@ pub(super) mod face {
     pub const MOST_STEPS: usize = 40;
     /// A step has stalled if it leaves more than this share of the excess.
     pub const CONTRACTION: f64 = 0.1;
+    /// A step that multiplies the excess by this comes from a factor that rounding has spoilt.
+    pub const SPOILT: f64 = 1e3;
     /// An excess of this is rounding, and ends the steps.
-    pub const ROUNDING: f64 = 0.01;
+    pub const ROUNDING: f64 = f64::EPSILON / crate::types::DEFAULT_TOLERANCE;
     /// An excess of this passes, and ends the steps once they gain too little.
     pub const ENOUGH: f64 = 0.8;
     /// Steps that pass go on while each leaves less than this share of the excess.
@@ -144,6 +148,8 @@ pub(super) mod face {
     pub const FEW_MOVES: usize = 8;
     /// The changes of face in a row that may gain nothing near the end.
     pub const IDLE_TURNS_OF_FEW: usize = 4;
+    /// The further changes that a face in double-double may take, of kinds that do not cycle.
+    pub const SPARE_TURNS: usize = 32;
 }
 
 pub(super) mod weights {

@@ -20,6 +20,7 @@ use crate::routes::barrier::Place;
 use crate::routes::stall::Stall;
 use crate::runtime::memory;
 use crate::runtime::threads::Halt;
+use moves::{Moves, Pace};
 
 pub(super) struct Face<'a> {
     program: &'a Program<'a>,
@@ -46,8 +47,7 @@ pub(super) struct Face<'a> {
 /// How the steps on one face have ended.
 enum Arrival {
     Optimal,
-    /// This number of unknowns have moved.
-    Moved(usize),
+    Moved(Moves),
     Unsettled,
 }
 
@@ -88,16 +88,24 @@ impl<'a> Face<'a> {
         let mut stall = Stall::NEW;
         let patience =
             |moved: usize| if moved <= FEW_MOVES { IDLE_TURNS_OF_FEW } else { IDLE_TURNS };
+        // Once doubles have failed, the path may have no better face to show. Releases alone cannot
+        // cycle, and so then go on whatever their number, and single moves follow a small cycle.
+        let mut spare_turns = if was_precise { SPARE_TURNS } else { 0 };
         // Each turn but a few lowers the number of unknowns that move.
-        let is_optimal = loop {
-            self.move_onto_face(centre);
-            match self.cross(newton, centre)? {
-                Arrival::Moved(count) if !stall.record(count, patience(count)) => {}
-                arrival => break matches!(arrival, Arrival::Optimal),
+        let mut arrival = loop {
+            match self.cross(newton, centre, Pace::Block)? {
+                Arrival::Moved(moves) if moves.are_releases && spare_turns > 0 => spare_turns -= 1,
+                Arrival::Moved(Moves { count, .. }) if !stall.record(count, patience(count)) => {}
+                arrival => break arrival,
             }
         };
+        for _ in 0..spare_turns {
+            if matches!(arrival, Arrival::Moved(Moves { count: ..=FEW_MOVES, .. })) {
+                arrival = self.cross(newton, centre, Pace::Single)?;
+            }
+        }
         newton.system.is_precise = was_precise;
-        Ok(is_optimal)
+        Ok(matches!(arrival, Arrival::Optimal))
     }
 
     /// Whether the target of a projection meets the constraints, and so is its own answer.
@@ -126,9 +134,15 @@ impl<'a> Face<'a> {
     }
 
     /// Steps towards the optimum of the face, until that is reached or the face has to change.
-    fn cross(&mut self, newton: &mut Newton<'_>, centre: &[f64]) -> Result<Arrival, Halt> {
+    fn cross(
+        &mut self,
+        newton: &mut Newton<'_>,
+        centre: &[f64],
+        pace: Pace,
+    ) -> Result<Arrival, Halt> {
         let n = self.reach.len();
         let mut last = f64::INFINITY;
+        self.move_onto_face(centre);
         self.weights.reset();
         for turn in 0..MOST_STEPS {
             newton.context.poll()?;
@@ -137,11 +151,15 @@ impl<'a> Face<'a> {
             let excess = largest_of([of_columns, of_rows].into_iter());
             let has_stalled = excess > ENOUGH.max(CONTRACTION * last);
             let is_done = excess <= ROUNDING || (excess <= ENOUGH && excess > SLOWEST * last);
+            // The point that a spoilt factor leads to says nothing about the face.
+            if excess > SPOILT * last && newton.raise_precision() {
+                return self.cross(newton, centre, pace);
+            }
             if is_done || turn > 0 {
-                match self.move_misplaced(centre, is_done)? {
-                    0 if is_done => return Ok(Arrival::Optimal),
-                    0 => {}
-                    count => return Ok(Arrival::Moved(count)),
+                match self.move_misplaced(centre, is_done, pace)? {
+                    Moves { count: 0, .. } if is_done => return Ok(Arrival::Optimal),
+                    Moves { count: 0, .. } => {}
+                    moves => return Ok(Arrival::Moved(moves)),
                 }
             }
             if excess.is_nan() || (has_stalled && !self.sharpen(newton, excess)) {
@@ -168,7 +186,7 @@ impl<'a> Face<'a> {
             if length > LONGEST_STEP || length.is_nan() {
                 // In doubles, that is how a factor with lost pivots shows.
                 if newton.raise_precision() {
-                    return self.cross(newton, centre);
+                    return self.cross(newton, centre, pace);
                 }
                 break;
             }
@@ -226,11 +244,22 @@ impl<'a> Face<'a> {
         &self.step.heads
     }
 
-    /// The multipliers, less those that are on the wrong side by rounding.
-    pub fn multipliers(&self) -> impl Iterator<Item = DoubleDouble> {
-        (self.reach.len()..self.places.len()).map(|k| match self.values.get(k) {
-            y if self.places[k].sign() * y.head < 0.0 => DoubleDouble::default(),
-            y => y,
-        })
+    /// The multipliers of all rows at the optimum, less those that are on the wrong side by rounding.
+    pub fn finish(&mut self) -> impl Iterator<Item = DoubleDouble> {
+        let Self { program, places, values, evaluation, reach, .. } = self;
+        let rows = reach.len()..places.len();
+        for k in rows.clone() {
+            if places[k].sign() * values.heads[k] < 0.0 {
+                values.set(k, DoubleDouble::default());
+            }
+        }
+        if let Some(presolve) = program.presolve {
+            let held = |j: usize| match places[j] {
+                Place::Between => f64::NAN,
+                place => program.bound(j, place),
+            };
+            presolve.restore_point(held, |j| evaluation.slopes[j].0.negated(), values);
+        }
+        rows.map(|k| values.get(k))
     }
 }

@@ -8,6 +8,23 @@ use crate::routes::proximal::tuning::face::ENOUGH;
 use crate::routes::proximal::tuning::moves::*;
 use crate::runtime::memory;
 
+/// How the face changes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pace {
+    /// All misplaced unknowns move. That is quick, but can cycle.
+    Block,
+    /// Only the first one moves (Murty, 1974).
+    Single,
+}
+
+/// The unknowns that were misplaced.
+#[derive(Clone, Copy)]
+pub(super) struct Moves {
+    pub count: usize,
+    /// Whether they all leave their bounds.
+    pub are_releases: bool,
+}
+
 /// The errors that the steps on a face may yet remove, and that so move nothing.
 #[derive(Clone, Copy, Default)]
 struct Doubt {
@@ -16,13 +33,14 @@ struct Doubt {
 }
 
 impl Face<'_> {
-    /// Moves the misplaced unknowns, and returns their number. The steps began at the `centre`, and
+    /// Moves the misplaced unknowns. The steps began at the `centre`, and
     /// unless the point `is_settled`, more are to come.
     pub(super) fn move_misplaced(
         &mut self,
         centre: &[f64],
         is_settled: bool,
-    ) -> Result<usize, Error> {
+        pace: Pace,
+    ) -> Result<Moves, Error> {
         let doubt = if is_settled { Doubt::default() } else { self.doubt() };
         let mut moves = Vec::new();
         for k in 0..self.places.len() {
@@ -33,13 +51,15 @@ impl Face<'_> {
         }
         // Bounds that block the way at its very start say that the rest of it means nothing.
         let is_blocked = moves.iter().any(|&(_, _, share)| share <= EARLY);
-        for &(k, place, share) in &moves {
-            if !is_blocked || share <= EARLY {
-                self.places[k] = place;
-                self.weights.forget(k, self.is_present(k));
-            }
+        let due = moves.iter().filter(|it| !is_blocked || it.2 <= EARLY);
+        for &(k, place, _) in due.take(if pace == Pace::Single { 1 } else { usize::MAX }) {
+            self.places[k] = place;
+            self.weights.forget(k, self.is_present(k));
         }
-        Ok(moves.len())
+        Ok(Moves {
+            count: moves.len(),
+            are_releases: moves.iter().all(|it| it.1 == Place::Between),
+        })
     }
 
     fn doubt(&self) -> Doubt {

@@ -27,8 +27,11 @@ pub(super) struct Equations {
     pub primal_error: f64,
     /// The largest residual of the columns.
     pub dual_error: f64,
-    /// The most by which the holding lets a row be missed.
+    /// The most by which the holding lets a row be missed, and its delta.
     pub relaxation: f64,
+    holding_delta: f64,
+    /// The least mu / |x| so far, to which the holding's rho is proportional.
+    strength: f64,
     pub mu: f64,
     /// The errors that a solve may leave in the columns' equations, and in the rows'.
     pub goals: [f64; 2],
@@ -50,6 +53,9 @@ impl Equations {
             residuals: zeros()?,
             right: zeros()?,
             error: zeros()?,
+            relaxation: LARGEST_RELAXATION,
+            holding_delta: f64::INFINITY,
+            strength: f64::INFINITY,
             face_damping,
             ..Self::default()
         })
@@ -103,19 +109,27 @@ impl Path<'_> {
         let usual_y = self.gradient_size(newton).max((mu * force).sqrt()).min(force);
         let y_size = isa.largest_magnitude(&self.values[n..]).max(usual_y);
         let rounding = ROW_ROUNDING * x_size;
-        let relaxation = (newton.row_holding * mu / usual_y).min(LARGEST_RELAXATION).max(rounding);
-        let holding = Damping { rho: newton.holding * mu / x_size, delta: relaxation / y_size };
+        let wanted = (newton.row_holding * mu / usual_y).min(LARGEST_RELAXATION).max(rounding);
+        // Where a weaker holding makes mu rise, a stronger one would lead the path round in a circle. So
+        // x is never held harder again, and the rows regain only what the tolerance allows.
+        let strength = (mu / x_size).min(self.equations.strength);
+        let harmless = wanted.min(program.scaled.term_tolerance() * x_size);
+        let relaxation = wanted.min(self.equations.relaxation).max(harmless);
+        let delta = (relaxation / y_size).min(self.equations.holding_delta).max(harmless / y_size);
+        let holding = Damping { rho: newton.holding * strength, delta };
         let floor = match newton.system.is_precise {
             true => Damping { rho: LEAST_PRECISE_RHO * force, delta: 0.0 },
             false => self.floor,
         };
         let damping =
             Damping { rho: floor.rho.max(holding.rho), delta: floor.delta.max(holding.delta) };
-        self.regularize(holding, damping);
+        self.regularize(holding, newton.flat_holding * strength, damping);
 
         let equations = &mut self.equations;
         equations.mu = mu;
         equations.relaxation = relaxation;
+        equations.holding_delta = delta;
+        equations.strength = strength;
         // An error in one equation moves the objective by that times x, or times y.
         equations.goals = [
             FORCING * equations.dual_error.max(mu / x_size),
@@ -142,8 +156,8 @@ impl Path<'_> {
     }
 
     /// Turns the barrier's Theta and pushes into the equations. The `holding` changes the problem, and
-    /// the `damping` only the steps.
-    fn regularize(&mut self, holding: Damping, damping: Damping) {
+    /// the `damping` only the steps. An unknown without curvature is held by `flat_rho`.
+    fn regularize(&mut self, holding: Damping, flat_rho: f64, damping: Damping) {
         let Self { program, isa, .. } = *self;
         let n = program.column_count();
         let Self { barrier, values, equations, .. } = self;
@@ -152,10 +166,11 @@ impl Path<'_> {
         let relaxed = |k: usize| products[k] - holding.delta * values[k];
         barrier.measure(|k| if k < n { values[k] } else { relaxed(k) });
         for j in 0..n {
-            let slope = residuals[j] - products[j] - holding.rho * values[j];
+            let rho = if program.scaled.problem.length(j) > 0.0 { holding.rho } else { flat_rho };
+            let slope = residuals[j] - products[j] - rho * values[j];
             (diagonal[j], residuals[j], scales[j]) = match is_fixed(j) {
                 true => (f64::INFINITY, 0.0, 0.0),
-                false => (diagonal[j] + damping.rho, slope, 1.0),
+                false => (diagonal[j] + damping.rho.max(rho), slope, 1.0),
             };
         }
         for k in n..program.order() {
