@@ -1,14 +1,14 @@
 //! Fits that are ordinary in applications, and hard for a method that guesses its units.
 
 use ctp::nalgebra::{DMatrix, DVector, dmatrix, dvector};
-use ctp::{Options, Status, ctp_lsqlin};
+use ctp::{Options, Route, Status, ctp_lsqlin};
 use fastrand::Rng;
 
 use crate::support::applied::{self, cubic_splines, grid};
-use crate::support::constraints::{Constraints, INF, differences, stacked};
+use crate::support::constraints::{Constraints, INF, differences, stacked, table_sums};
 use crate::support::fits::Fit;
 use crate::support::variants::Variant;
-use crate::support::{normal, with};
+use crate::support::{normal, on_route, one_of, with};
 
 /// A rising spline with more coefficients than data, which lie well inside their knots' intervals.
 fn underdetermined_spline(rng: &mut Rng) -> Fit {
@@ -67,6 +67,20 @@ fn weights_far_apart_leave_every_unknown_its_digits() {
         let x = Fit::new(a.clone(), dvector![6.0, 5.0, 1.0], idle.finish()).assert_solved();
         assert!((a * x - dvector![6.0, 5.0, 1.0]).amax() < 1e-12, "{weight:e}");
     }
+}
+
+#[test]
+fn a_table_with_trusted_entries_is_balanced_in_a_few_steps() {
+    let rng = &mut Rng::with_seed(1);
+    let sums = table_sums(12, 9);
+    let table = DVector::from_fn(sums.ncols(), |_, _| 10f64.powf(3.0 * rng.f64()));
+    let weights = table.map(|entry| one_of(rng, [1.0, 1.0, 1e4]) / entry.sqrt());
+    let old = table.map(|entry| entry * (0.8 + 0.4 * rng.f64()));
+    let set = Constraints::around(table).pinned(&sums).bounded(0.0, INF).finish();
+    let it = Fit::new(DMatrix::from_diagonal(&weights), old.component_mul(&weights), set);
+    let fits = it.solve_alone(on_route(Route::Proximal));
+    assert_eq!(it.judge(&fits, 0), Ok(()));
+    assert!(fits.info[0].iterations <= 6, "{:?}", fits.info[0]);
 }
 
 #[test]

@@ -63,6 +63,65 @@ fn far_bounds_do_not_excuse_rows_that_contradict() {
 }
 
 #[test]
+fn a_far_minimum_does_not_excuse_rows_that_contradict() {
+    // x - y <= 0 and x - y >= gap, while the objective draws x and y out together.
+    let g = dmatrix![1.0, -1.0; -1.0, 1.0];
+    for (ridge, gap) in [(1e-6, 1e-8), (1e-9, 1e-5), (1e-12, 0.01), (0.0, 1e-6)] {
+        let hessian = dmatrix![1.0 + ridge, -1.0; -1.0, 1.0 + ridge];
+        let f = dvector![-1.0, -1.0];
+        let it = ctp_quadprog(&hessian, &f, &g, &dvector![0.0, -gap], &Options::default());
+        assert_eq!(it.unwrap().info[0].status, Status::Empty, "{ridge:e}");
+    }
+}
+
+#[test]
+fn the_bound_of_an_idle_unknown_makes_no_other_drift() {
+    // Every point with x + y = 1 and y <= 0 is optimal, and z is in neither the objective nor the row.
+    for far in [1.0, 1e6, 1e12, 1e18] {
+        let [lower, upper] = [dmatrix![-INF; -INF; far], dmatrix![INF; 0.0; 2.0 * far]];
+        let mut options = Options::default();
+        options.lower = Some(lower.as_view());
+        options.upper = Some(upper.as_view());
+        let f = dvector![-1.0, -1.0, 0.0];
+        let g = dmatrix![1.0, 1.0, 0.0];
+        let it = ctp_quadprog(&DMatrix::zeros(3, 3), &f, &g, &dvector![1.0], &options).unwrap();
+        assert_eq!((it.info[0].status, it.x[2]), (Status::Optimal, far));
+        assert!(it.x[0] < 100.0 && (it.x[0] + it.x[1] - 1.0).abs() < 1e-13, "{far:e}: {}", it.x);
+    }
+}
+
+#[test]
+fn the_rows_tell_a_negative_curvature_in_a_tiny_unit_from_rounding() {
+    let status = |curvature: f64, unit: f64| {
+        let hessian = dmatrix![curvature * unit * unit, 0.0; 0.0, 1.0];
+        let g = dmatrix![-0.8 * unit, 0.9; 0.2 * unit, 0.4];
+        let f = dvector![0.4 * unit, -1.0];
+        let it = ctp_quadprog(&hessian, &f, &g, &dvector![0.3, 0.8], &Options::default());
+        it.unwrap().info[0].status
+    };
+    for unit in [1.0, 1e-9, 1e-15, 1e-18] {
+        assert_eq!(status(-1e-3, unit), Status::NotConvex, "{unit:e}");
+    }
+    assert_eq!(status(-1e-17, 1.0), Status::Optimal);
+}
+
+#[test]
+fn rows_that_force_unknowns_to_their_bounds_get_multipliers() {
+    // x(0) <= 0 and x(k + 1) <= 30 x(k) hold all but the last of x >= 0 at 0.
+    const COUNT: usize = 6;
+    let entry = |i: usize, j: usize| f64::from(i == j) - 30.0 * f64::from(i == j + 1);
+    let chain = DMatrix::from_fn(COUNT - 1, COUNT, entry);
+    let answer = DVector::from_fn(COUNT, |j, _| f64::from(j == COUNT - 1));
+    let set = Constraints::around(answer.clone()).between(-INF, &chain, 0.0).bounded(0.0, INF);
+    let hessian = DMatrix::identity(COUNT, COUNT).add_scalar(1.0);
+    let it = Program::new(hessian, DVector::repeat(COUNT, -2.0), set.finish());
+    let minima = it.solve_alone(on_route(Route::Proximal));
+    assert_eq!(it.judge(&minima, 0), Ok(()));
+    assert_route(&on_route(Route::Proximal), &minima.info[0]);
+    assert!((&minima.x - answer).amax() < 1e-14 && minima.x.rows(0, COUNT - 1).amax() == 0.0);
+}
+
+#[test]
 fn an_unsymmetric_hessian_acts_as_its_symmetric_part() {
     let f = dmatrix![-4.0; -5.0];
     for hessian in [dmatrix![2.0, 2.0; 0.0, 2.0], dmatrix![2.0, -7.0; 9.0, 2.0]] {

@@ -112,8 +112,31 @@ fn refinement_ends_on_a_polytope_in_extreme_units() {
 
 #[test]
 fn an_objective_that_falls_far_does_not_hide_an_empty_set() {
-    assert_certified("quadratic_infeasible", &[19_716], Fixed::default());
+    assert_certified("quadratic_infeasible", &[19_716, 32_046, 84_316], Fixed::default());
     assert_certified("quadratic_in_any_units", &[20_229], Fixed::default());
+}
+
+#[test]
+fn a_poor_guess_of_the_units_widens_no_floor() {
+    let seeds = [1739, 5004, 30_114, 81_114, 187_653, 262_647];
+    assert_certified("quadratic_sparse", &seeds, Fixed::default());
+    assert_certified("applied_spline", &[7614, 7896, 182_158], Fixed::default());
+    assert_certified("applied_controller", &[121_784], Fixed::default());
+}
+
+#[test]
+fn linear_programs_whose_units_are_far_apart() {
+    assert_certified("quadratic_in_any_units", &[9689, 9959, 27_709, 29_979], Fixed::default());
+}
+
+#[test]
+fn sets_that_have_no_interior_but_for_rounding() {
+    assert_certified("polyhedron_rounded_data", &[7274, 191_279], Fixed::default());
+}
+
+#[test]
+fn degenerate_faces_neither_cycle_nor_drift() {
+    assert_certified("quadratic_sparse", &[8472, 16_154, 31_644, 72_854], Fixed::default());
 }
 
 #[test]

@@ -144,15 +144,17 @@ impl Polyhedron {
         require("the margin", f64::MIN_POSITIVE + margin, gap.value())
     }
 
-    /// The same proof, with multipliers `mu` for the bounds that cancel G'lambda.
+    /// The same proof, with multipliers `mu` for the bounds that cancel G'lambda. It must reach as
+    /// far beyond the size that the objective asks for.
     pub fn judge_proof_with_bounds(
         &self,
         lambda: &DVector<f64>,
         mu: &DVector<f64>,
+        floor: Floor,
     ) -> Result<(), String> {
         let rest = wide::rounded(&self.pushes(lambda)) + mu;
         require("G'lambda + mu", length(&rest), 1e-12 * self.weight(lambda))?;
-        self.judge_proof(lambda, 0.0)
+        self.judge_proof(lambda, floor.size - self.forced_distance())
     }
 
     /// G'lambda

@@ -46,7 +46,7 @@ impl Fit {
             .map(|all| DVector::from(all.column(k)));
         let Some(planted) = self.set.expected.point() else {
             require_verdict(&fits.info[k], Status::Empty, &x)?;
-            return self.set.judge_proof_with_bounds(&lambda, &mu);
+            return self.set.judge_proof_with_bounds(&lambda, &mu, self.floor());
         };
         require_verdict(&fits.info[k], Status::Optimal, &x)?;
         self.set.judge_rows(&x, &lambda, self.floor())?;

@@ -45,7 +45,7 @@ impl Program {
         require_verdict(&minima.info[k], self.verdict, &x)?;
         match self.verdict {
             Status::NotConvex => Ok(()),
-            Status::Empty => self.set.judge_proof_with_bounds(&lambda, &mu),
+            Status::Empty => self.set.judge_proof_with_bounds(&lambda, &mu, self.floor()),
             Status::Unbounded => {
                 self.set.judge_feasible(&x, self.floor())?;
                 self.judge_ray(&minima.direction.column(k).into())

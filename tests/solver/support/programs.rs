@@ -96,7 +96,11 @@ pub fn any_rank(rng: &mut Rng, n: usize, m: usize) -> Program {
 
 pub fn linear(rng: &mut Rng, n: usize, m: usize) -> Program {
     let set = any_of(rng, n, m, &[polyhedra::plain, polyhedra::whole_numbers]);
-    planted(rng, DMatrix::zeros(n, n), set)
+    let it = planted(rng, DMatrix::zeros(n, n), set);
+    // f is x - b. An entry that cancels is off by over 1e-13 of itself, and x is then no minimum.
+    let has_cancelled =
+        it.f.iter().zip(&it.set.b).any(|(&f, b)| f != 0.0 && f.abs() < 4e-3 * b.abs());
+    if has_cancelled { linear(rng, n, m) } else { it }
 }
 
 fn degenerate(rng: &mut Rng, n: usize, m: usize) -> Program {
