@@ -102,9 +102,10 @@ def measure(sweep: Sweep) -> tuple[np.ndarray, np.ndarray]:
 
 def main() -> None:
     heading("Sweeps", "Size", "Routes", "Largest step", "At", "Largest at a border")
-    figure = Figure(figsize=(9, 10), layout="constrained")
-    colours = {"dense engine": "C0", "general": "C1", "few columns": "C2", "tall": "C3"}
-    panels = figure.subplots(4, 2).ravel()
+    figure = Figure(figsize=(9, 12), layout="constrained")
+    colours: dict[str, str] = {}
+    # The last panel holds the legend.
+    panels = figure.subplots(len(SWEEPS) // 2 + 1, 2).ravel()
     for sweep, axes in zip(SWEEPS, panels, strict=False):
         sizes, (times, routes) = sweep.sizes(), measure(sweep)
         # Small whole numbers are more than a tenth apart, and may take that much longer.
@@ -114,6 +115,8 @@ def main() -> None:
         at_border = float(borders.max()) if len(borders) else ""
         taken = ", ".join(dict.fromkeys(routes))
         row(sweep.name, taken, float(steps[worst]), f"{sizes[worst + 1]:,}", at_border)
+        for route in routes:
+            colours.setdefault(route, f"C{len(colours)}")
         axes.loglog(sizes, times, color="0.8")
         axes.scatter(sizes, times, s=10, c=[colours[route] for route in routes], zorder=2)
         axes.set(xlabel=sweep.name, ylabel="ms", ylim=(times.min() / 2, times.max() * 2))
