@@ -31,9 +31,9 @@ pub(crate) struct Allowance<'a> {
 }
 
 impl<'a> Allowance<'a> {
-    /// Given the `target`, and the objective's `terms` in each entry. A fit's are those of its residual, which can be far
-    /// smaller than the data, and then so is its floor. A quadratic's count over their columns' lengths,
-    /// so that a poor guess of the units or of the size widens no floor.
+    /// `terms` has the size of the objective's terms in each entry of the gradient, and the largest
+    /// caps the floors. A fit's terms are those of its residual, so a close fit has low floors. A
+    /// quadratic's are divided by sqrt(P_jj), so that a poor guess of a unit widens no floor.
     pub fn new(scaled: &'a Scaled<'a>, target: &[f64], terms: impl Iterator<Item = f64>) -> Self {
         let ceiling = match scaled.problem.metric {
             Metric::Fit { .. } => largest_of(terms),

@@ -329,7 +329,8 @@ fn read_ranges(
 }
 
 /// An unknown is *idle* if neither the objective nor a row sees it. Its unit is arbitrary, so its `bounds`
-/// must not set the size of the others. The one nearest to the origin moves there, and the other goes.
+/// must not set the size of the others. A bound that excludes the origin is posed as 0, and the rest
+/// are dropped. Writing the answer puts the caller's bound back.
 fn move_idle_unknowns(
     problem: &Constrained<'_>,
     target: &[f64],

@@ -58,7 +58,7 @@ pub(super) fn choose(
     let is_settled = memory::collect(units.iter().map(|unit| unit.is_finite()))?;
     let mut usual = Vote::default();
     all.clone().filter(|&j| is_settled[j]).for_each(|j| usual.add(units[j]));
-    // This stands unless a row hands on another. A peak's own unit was too large already.
+    // An unknown that no row hands a unit keeps the usual one, or its own column's if that is smaller.
     all.filter(|&j| !is_settled[j]).for_each(|j| units[j] = usual.mean().min(-lengths[j]));
     hand_on(normals, is_settled, &mut units, row, votes)?;
     Ok(units)

@@ -87,8 +87,8 @@ pub(super) fn balanced_units(
     Ok(units)
 }
 
-/// The same for a linear objective, whose `slopes` stand for the lengths. Those differ in any units, so
-/// only what goes beyond that counts.
+/// The units for a linear objective, whose `slopes` take the place of the columns' lengths. Slopes differ
+/// even in sound units, so each counts only by how far it lies beyond [`SLOPE_SCATTER`] from their mean.
 pub(super) fn units_of_linear(slopes: &[f64], normals: &Generators<'_>) -> Result<Vec<f64>, Error> {
     let mut lengths = memory::collect(slopes.iter().map(|slope| slope.abs().log2()))?;
     let mut usual = Vote::default();
