@@ -217,12 +217,7 @@ fn solve_many(
     let mut z = memory::filled(n.saturating_mul(count), 0.0)?;
     let mut weights = memory::filled(m.saturating_mul(count), 0.0)?;
     let mut info = memory::filled(count, Info::PENDING)?;
-    let outputs = Chunk {
-        targets: 0..count,
-        z: &mut z,
-        weights: Some(&mut weights),
-        facts: Facts::Infos(&mut info),
-    };
+    let outputs = Chunk::new(count, &mut z, Some(&mut weights), Facts::Infos(&mut info));
     with_context(options, |context| solve::run(context, onto, targets, options, outputs))?;
     Ok(Solutions {
         z: DMatrix::from_vec(n, count, z),

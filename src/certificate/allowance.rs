@@ -7,12 +7,12 @@ use crate::problem::{Metric, Scaled};
 /// A floor is this share of the data's size, so that its tolerance covers the data's rounding.
 const FLOOR: f64 = 1.0 / 64.0;
 /// The terms of G'lambda count with this weight, which covers their rounding.
-const PUSH_WEIGHT: f64 = 1.0 / 8.0;
+pub(super) const PUSH_WEIGHT: f64 = 1.0 / 8.0;
 /// In those terms, each nonzero of a unit row gains this, as it may be rounding that stands for 0.
 pub(crate) const ENTRY_FLOOR: f64 = FLOOR / PUSH_WEIGHT;
 /// Multipliers that cancel could excuse any gradient, so their terms count for at most this many
 /// times the objective's.
-const LARGEST_EXCUSE: f64 = 1e3;
+pub(super) const LARGEST_EXCUSE: f64 = 1e3;
 /// For its floor, a column counts as at least this long. Its square is the rounding of a double.
 const LEAST_LENGTH: f64 = 1e-8;
 

@@ -2,7 +2,8 @@
 //!
 //! `weights` judges a cone or a hull, and `gram` does so from inner products alone. Under linear
 //! rows, `optimality` judges a point, and `proofs` the claims that there is no optimum.
-//! `boxed` is a short form of `optimality` for a quadratic with only bounds.
+//! `optimality` has two short forms: `boxed` for a quadratic with only bounds, and `separable` for a
+//! diagonal objective.
 //! docs/accuracy.md derives the bounds.
 
 mod allowance;
@@ -11,6 +12,7 @@ mod error_scale;
 mod gram;
 mod optimality;
 mod proofs;
+mod separable;
 mod weights;
 
 #[cfg(test)]
@@ -22,6 +24,7 @@ pub(crate) use error_scale::{ErrorScale, REACHED, ROW_ROUNDING};
 pub(crate) use gram::{ColumnSpace, Proof, SAFE_SQUARES};
 pub(crate) use optimality::Scratch;
 pub(crate) use proofs::{PROOF_REMAINDER, is_convex, is_ray};
+pub(crate) use separable::{MODERATE_IN_MATRIX, SeparableTest, Verified, is_moderate};
 pub(crate) use weights::{allowed_score, score_unit};
 
 use crate::Error;

@@ -83,7 +83,7 @@ impl Buffers {
             (pointers::output(self.z, z_length)?, pointers::output(self.weights, weights_length)?)
         };
         let weights = (!self.weights.is_null()).then_some(weights);
-        let outputs = Chunk { targets: 0..count, z, weights, facts };
+        let outputs = Chunk::new(count, z, weights, facts);
         Ok(code_of(solve::run(context, onto, targets, &options, outputs)?))
     }
 }

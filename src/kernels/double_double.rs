@@ -60,6 +60,16 @@ impl DoubleDouble {
         Self { tail: a.mul_add(b.tail, sum.tail), ..sum }
     }
 
+    /// `self a / b`
+    #[inline(always)]
+    pub fn scaled(self, a: f64, b: f64) -> Self {
+        let product = self.head * a;
+        let inverse = b.recip();
+        let head = product * inverse;
+        let lost = a.mul_add(self.tail, self.head.mul_add(a, -product));
+        Self { head, tail: (head.mul_add(-b, product) + lost) * inverse }
+    }
+
     /// `column . (heads + tails)`, for a caller that is compiled for its instruction set.
     #[inline(always)]
     pub fn dot(column: &[f64], y: (&[f64], &[f64])) -> Self {

@@ -1,11 +1,37 @@
 //! Arithmetic on eight numbers at once, as one vector or several, for eight problems in step.
 
+use std::array::from_fn;
+
 use pulp::Simd;
 
-use super::{Isa, dispatch};
+use super::{DoubleDouble, Isa, dispatch};
 
 pub(crate) const LANES: usize = 8;
 pub(crate) type Octet = [f64; LANES];
+
+/// Octet number `k` of the `entries`, with the `padding` past their end.
+#[inline(always)]
+pub(crate) fn octet_at(entries: &[f64], k: usize, padding: f64) -> Octet {
+    match entries.as_chunks().0.get(k) {
+        Some(&octet) => octet,
+        None if entries.is_empty() => [padding; LANES],
+        None => from_fn(|lane| *entries.get(LANES * k + lane).unwrap_or(&padding)),
+    }
+}
+
+#[inline(always)]
+pub(crate) fn total(octet: Octet) -> f64 {
+    let half: [f64; 4] = from_fn(|k| octet[k] + octet[k + 4]);
+    (half[0] + half[2]) + (half[1] + half[3])
+}
+
+impl DoubleDouble {
+    /// The sum of eight such numbers.
+    #[inline(always)]
+    pub fn of_lanes((heads, tails): (Octet, Octet)) -> Self {
+        heads.into_iter().fold(Self::from(total(tails)), Self::plus)
+    }
+}
 
 /// A computation on octets, compiled for each instruction set. `run` must be `#[inline(always)]`.
 pub(crate) trait InStep {
@@ -43,6 +69,15 @@ macro_rules! lanewise {
 }
 
 impl<S: Simd> Octets<S> {
+    /// [`DoubleDouble::plus`] in each lane.
+    #[inline(always)]
+    pub fn two_sum(self, (heads, tails): (Octet, Octet), terms: Octet) -> (Octet, Octet) {
+        let sums = self.plus(heads, terms);
+        let taken = self.minus(sums, heads);
+        let of_heads = self.minus(heads, self.minus(sums, taken));
+        (sums, self.plus(tails, self.plus(of_heads, self.minus(terms, taken))))
+    }
+
     lanewise!(plus(a, b) = |simd| simd.add_f64s(a, b));
     lanewise!(minus(a, b) = |simd| simd.sub_f64s(a, b));
     lanewise!(times(a, b) = |simd| simd.mul_f64s(a, b));

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::Limits;
+use super::limits::are_alike;
 use crate::algebra::generators::{Generators, times_power_of_two};
 use crate::algebra::sparse::{Lines, SparseMatrix};
 use crate::runtime::memory;
@@ -16,11 +17,14 @@ pub(crate) struct Constraints {
     is_equality: Vec<bool>,
     /// Empty, or the power of two by which each row was multiplied before it was measured.
     exponents: Vec<i32>,
-    /// Unknowns that a chain of rows links are in one *group*, which has the number of the first.
-    pub groups: Vec<usize>,
-    /// The group of each row.
-    pub row_groups: Vec<usize>,
+    groups: OnceLock<Groups>,
     sparse: OnceLock<SparseMatrix>,
+}
+
+/// Unknowns that a chain of rows links are in one *group*, which has the number of the first.
+pub(crate) struct Groups {
+    pub of_unknowns: Vec<usize>,
+    pub of_rows: Vec<usize>,
 }
 
 impl Constraints {
@@ -37,15 +41,12 @@ impl Constraints {
         for &row in equalities {
             *is_equality.get_mut(row).ok_or(Error::Equality { row })? = true;
         }
-        let normals = Generators::of_rows(team, g)?;
-        let (groups, row_groups) = find_groups(normals.matrix())?;
         Ok(Self {
-            normals,
+            normals: Generators::of_rows(team, g)?,
             h: memory::collect(h.iter().copied())?,
             is_equality,
             exponents: Vec::new(),
-            groups,
-            row_groups,
+            groups: OnceLock::new(),
             sparse: OnceLock::new(),
         })
     }
@@ -53,6 +54,8 @@ impl Constraints {
     /// The same constraints on u, where x_j = u_j `units[j]`.
     pub(super) fn in_units(self, team: &Team, units: &[f64]) -> Result<Self, Error> {
         let exponents = (0..self.count()).map(|i| self.normals.binary_exponent(i));
+        // An entry may underflow in these units, and still links its unknowns.
+        self.groups()?;
         Ok(Self {
             exponents: memory::collect(exponents)?,
             normals: self.normals.rescaled(team, units)?,
@@ -68,6 +71,10 @@ impl Constraints {
         &self.h
     }
 
+    pub fn groups(&self) -> Result<&Groups, Error> {
+        memory::once(&self.groups, || find_groups(self.normals.matrix()))
+    }
+
     /// The caller's range for row `i`.
     #[inline(always)]
     pub fn range(&self, limits: Limits<'_>, i: usize) -> (f64, f64) {
@@ -81,6 +88,13 @@ impl Constraints {
             true => limits.for_each_row(&self.h, visit),
             false => limits.for_each_row(&self.h, |i, it| visit(i, self.closed_if_equality(i, it))),
         }
+    }
+
+    /// Whether all rows have the same range.
+    #[inline(always)]
+    pub fn are_sides_alike(&self, limits: Limits<'_>) -> bool {
+        let upper = if limits.row_upper.is_empty() { &self.h } else { limits.row_upper };
+        are_alike(limits.row_lower) && are_alike(upper) && are_alike(&self.is_equality)
     }
 
     #[inline(always)]
@@ -117,7 +131,7 @@ impl Constraints {
 }
 
 /// The groups of the unknowns and of the `rows`, each of which is a column here, by union and find.
-fn find_groups(rows: Matrix<'_>) -> Result<(Vec<usize>, Vec<usize>), Error> {
+fn find_groups(rows: Matrix<'_>) -> Result<Groups, Error> {
     fn root(parents: &mut [usize], mut j: usize) -> usize {
         while parents[parents[j]] != parents[j] {
             parents[j] = parents[parents[j]];
@@ -147,11 +161,11 @@ fn find_groups(rows: Matrix<'_>) -> Result<(Vec<usize>, Vec<usize>), Error> {
     if group_count <= 1 {
         parents.fill(0);
         row_groups.fill(0);
-        return Ok((parents, row_groups));
+        return Ok(Groups { of_unknowns: parents, of_rows: row_groups });
     }
     for j in 0..parents.len() {
         parents[j] = parents[parents[j]];
     }
     row_groups.iter_mut().for_each(|group| *group = *parents.get(*group).unwrap_or(&0));
-    Ok((parents, row_groups))
+    Ok(Groups { of_unknowns: parents, of_rows: row_groups })
 }

@@ -42,7 +42,19 @@ fn or<'a>(entries: &'a [f64], default: &'a [f64]) -> &'a [f64] {
     if entries.is_empty() { default } else { entries }
 }
 
+/// Without an early exit, so that it is vectorised.
+#[inline(always)]
+pub(super) fn are_alike<T: PartialEq>(entries: &[T]) -> bool {
+    entries.iter().fold(true, |all, entry| all & (*entry == entries[0]))
+}
+
 impl Limits<'_> {
+    /// Whether all unknowns have the same bounds.
+    #[inline(always)]
+    pub fn are_bounds_alike(&self) -> bool {
+        are_alike(self.lower) && are_alike(self.upper) && are_alike(self.free)
+    }
+
     pub fn are_default(&self) -> bool {
         self.lower.is_empty() && self.upper.is_empty() && self.free.is_empty()
     }

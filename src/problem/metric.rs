@@ -140,7 +140,9 @@ impl<'a> Measured<'a> {
 /// rows tell which, so it counts by its magnitude if they link its unknown to another.
 fn log_lengths_of_hessian(h: Matrix<'_>, constraints: &Constraints) -> Result<Vec<f64>, Error> {
     let mut diagonal = memory::collect((0..h.columns()).map(|j| h.entry(j, j)))?;
-    for (j, &first) in constraints.groups.iter().enumerate().filter(|it| it.0 != *it.1) {
+    for (j, &first) in
+        constraints.groups()?.of_unknowns.iter().enumerate().filter(|it| it.0 != *it.1)
+    {
         diagonal[j] = diagonal[j].abs();
         diagonal[first] = diagonal[first].abs();
     }

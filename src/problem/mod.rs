@@ -10,6 +10,7 @@ mod metric;
 mod per_target;
 mod prepared;
 mod scaled;
+mod separable;
 mod shape;
 mod task;
 mod unit_form;
@@ -17,12 +18,13 @@ mod units;
 mod witness;
 
 pub(crate) use answer::{Answer, Multipliers};
-pub(crate) use constraints::Constraints;
+pub(crate) use constraints::{Constraints, Groups};
 pub(crate) use limits::Limits;
 pub(crate) use metric::{Metric, Sample};
 pub(crate) use per_target::{FiniteSides, PerTarget};
 pub(crate) use prepared::{Constrained, Prepared, Weighted};
 pub(crate) use scaled::Scaled;
+pub(crate) use separable::{Ranges, Separable, clamp};
 pub(crate) use shape::{Outputs, Written, can_sum_to_one};
 pub(crate) use task::{Posed, Task, TaskData};
 pub(crate) use unit_form::{ABSURD_WEIGHT, Bounds, Form, Point, Target, UnitForm};
@@ -105,6 +107,13 @@ pub(crate) enum Kind {
     Quadratic,
 }
 
+impl Kind {
+    /// The phase of Algorithm 1 that solves such a problem, for reports of progress.
+    pub fn phase(self) -> u32 {
+        if self == Self::Hull { 1 } else { 2 }
+    }
+}
+
 /// The sizes of a problem's inputs and outputs.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout<'a> {
@@ -125,10 +134,5 @@ impl Layout<'_> {
     /// and all others are x.
     pub fn weights(&self) -> usize {
         if self.kind == Kind::Polyhedron { self.h.len() } else { self.unknowns }
-    }
-
-    /// The phase of Algorithm 1 that solves such a problem, for reports of progress.
-    pub fn phase(&self) -> u32 {
-        if self.kind == Kind::Hull { 1 } else { 2 }
     }
 }

@@ -1,8 +1,7 @@
 //! What each route would cost, in multiply-adds from memory. The constants are measured.
 
-use super::Job;
 use crate::algebra::generators::{Generators, LIGHT};
-use crate::problem::{Constrained, Kind, Limits, Metric, Prepared};
+use crate::problem::{Constrained, Limits, Metric, Prepared};
 
 /// A tableau of more columns than this takes over 3 GB, and is the last thing to try.
 const LARGEST_TABLEAU: usize = 16_000;
@@ -23,8 +22,6 @@ const DEGENERACY: f64 = 2.0;
 /// A direct route costs this much to set out, and this much for each unknown and for each row.
 const DIRECT_START: f64 = 2000.0;
 const DIRECT_PER_LINE: f64 = 30.0;
-/// On fewer columns than this, a batch is quicker eight targets at a time.
-const LEAST_DIRECT_COLUMNS: usize = 20;
 
 /// A sparse route costs this much to set out.
 const SPARSE_START: f64 = 5e4;
@@ -175,13 +172,6 @@ pub(crate) fn pays_on_few_columns(columns: &Generators<'_>, targets: usize) -> b
         false => count * SAVED_PASSES * m * (column - 2.0 * m),
     };
     (1..=MOST_FEW_COLUMNS).contains(&columns.count()) && n > 0.0 && shared < saved
-}
-
-/// Whether the problem is a simplex, on which the direct route is quicker for a batch than A'A is.
-pub(crate) fn prefers_direct(job: &Job<'_>) -> bool {
-    job.problem.layout().kind == Kind::Hull
-        && job.problem.generators().count() >= LEAST_DIRECT_COLUMNS
-        && job.shared.direct.route(job.problem).is_some()
 }
 
 /// Whether one target on a full matrix of this shape is best solved from the products of [A b], which

@@ -7,9 +7,9 @@ use crate::Error;
 use crate::algebra::generators::Gram;
 use crate::algebra::sparse::SparseMatrix;
 use crate::certificate::is_convex;
-use crate::problem::{Limits, Metric, Prepared};
+use crate::problem::{Kind, Limits, Metric, Prepared};
 use crate::runtime::memory;
-use crate::runtime::threads::{Context, unless_cancelled};
+use crate::runtime::threads::{Context, Team, unless_cancelled};
 
 /// The most columns whose inner products cost little more than one target does.
 const CHEAP_GRAM: usize = 128;
@@ -24,6 +24,7 @@ pub(crate) struct Shared {
     pub(super) has_many_targets: bool,
     is_convex: OnceLock<bool>,
     pub(super) direct: direct::Recognised,
+    as_given: OnceLock<Option<direct::AsGiven>>,
     pub(super) whitened: OnceLock<Option<least_distance::Whitened>>,
     /// The rows of G above those of K, for the general route.
     pub(super) stacked: OnceLock<SparseMatrix>,
@@ -57,6 +58,22 @@ impl Shared {
         };
         let verdict = memory::once(&self.is_convex, || is_convex(context, hessian));
         Ok(*unless_cancelled(verdict)?.unwrap_or(&true))
+    }
+
+    /// A polyhedron or a hull as a direct method takes it, if one does.
+    pub fn as_given(
+        &self,
+        team: &Team,
+        problem: &Prepared<'_>,
+    ) -> Result<Option<&direct::AsGiven>, Error> {
+        let kind = problem.layout().kind;
+        let points = problem.weighted().map(|it| it.columns.matrix());
+        let constraints = problem.constrained().map(|it| &it.constraints);
+        let find = || match kind {
+            Kind::Polyhedron | Kind::Hull => direct::AsGiven::find(team, kind, points, constraints),
+            _ => Ok(None),
+        };
+        Ok(memory::once(&self.as_given, find)?.as_ref())
     }
 
     /// The inner products for a call with this number of `targets`. Without them, as when the call

@@ -65,6 +65,10 @@ struct DriverStorage {
 }
 
 impl Driver {
+    pub fn workspace(&mut self) -> &mut Workspace {
+        &mut self.storage.workspace
+    }
+
     /// Solves target number `index` from the `start`, and writes its `outputs` unless it fails.
     pub fn solve(
         &mut self,
@@ -75,7 +79,7 @@ impl Driver {
         outputs: Outputs<'_>,
     ) -> Result<Info, Error> {
         let Self { data, storage } = self;
-        context.enter(index, plan.job.problem.layout().phase());
+        context.enter(index, plan.job.problem.layout().kind.phase());
         if !plan.is_convex {
             return Ok(write::nothing(Status::NotConvex, outputs));
         }

@@ -1,13 +1,15 @@
 //! One call: its input checked, its targets spread over threads, and each given to the `driver`.
 //!
-//! Two passes come before that. `constrained` finds out whether a fit is really a cone or a hull, and
-//! `few_columns` settles what it can for whole blocks of targets.
+//! Three passes come before that. `direct` settles what it can on the simplest sets, `constrained` finds
+//! out whether a fit is really a cone or a hull, and `few_columns` works on whole blocks of targets.
 
 mod chunk;
 mod constrained;
+mod direct;
 mod driver;
 mod few_columns;
 mod finite;
+mod minimised;
 mod pages;
 mod plan;
 mod program;
@@ -18,7 +20,8 @@ mod spread;
 mod write;
 
 pub(crate) use chunk::{Chunk, Facts};
-pub(crate) use constrained::{Minimised, Wanted, minimise};
+pub(crate) use constrained::minimise;
+pub(crate) use minimised::{Minimised, Wanted};
 pub(crate) use pages::Pages;
 pub(crate) use program::{Program, ReusableProgram};
 pub(crate) use reusable::Reusable;
@@ -33,6 +36,7 @@ use crate::runtime::threads::Context;
 use crate::types::{DEFAULT_TOLERANCE, column_of};
 use crate::{Error, Method, NonFinite, Options, Status};
 use chunk::graver;
+use direct::DirectProblem;
 use driver::Driver;
 use few_columns::{solve_many, solve_on_hessian, solve_tall};
 use finite::{check_finite, is_finite};
@@ -70,7 +74,7 @@ pub(crate) fn run(
     if let (Onto::Pages(pages), 1) = (onto, targets.ncols()) {
         return run(context, Onto::Fresh(pages.get(0)), targets, options, outputs);
     }
-    let call = Call::new(onto.layout(), targets, options)?;
+    let mut call = Call::new(onto.layout(), targets, options)?;
     match onto {
         Onto::Prepared(it) => call.again(context, it, outputs),
         Onto::Fresh(problem) => match solve_tall(context, problem, &call, options, &mut outputs)? {
@@ -89,6 +93,8 @@ struct Call<'a> {
     m: usize,
     settings: Settings,
     skips: bool,
+    /// Empty, or whether `direct` has written the answer for each target.
+    settled: Vec<bool>,
 }
 
 impl<'a> Call<'a> {
@@ -114,7 +120,7 @@ impl<'a> Call<'a> {
             forced_route: options.route,
         };
         let skips = options.nonfinite == NonFinite::Skip;
-        Ok(Self { targets, per_target, m: layout.weights(), settings, skips })
+        Ok(Self { targets, per_target, m: layout.weights(), settings, skips, settled: Vec::new() })
     }
 
     #[inline(always)]
@@ -133,7 +139,7 @@ impl<'a> Call<'a> {
 
     /// For a `problem` that no other call will use.
     fn once(
-        &self,
+        &mut self,
         context: &Context<'_>,
         problem: &Prepared<'_>,
         outputs: Chunk<'_>,
@@ -147,7 +153,7 @@ impl<'a> Call<'a> {
 
     /// For a problem that other calls use too.
     fn again(
-        &self,
+        &mut self,
         context: &Context<'_>,
         reusable: &Reusable<'_>,
         outputs: Chunk<'_>,
@@ -158,13 +164,22 @@ impl<'a> Call<'a> {
     }
 
     fn on_one_problem(
-        &self,
+        &mut self,
         context: &Context<'_>,
         problem: &Prepared<'_>,
         shared: &Shared,
         driver: &mut Driver,
         mut outputs: Chunk<'_>,
     ) -> Result<Status, Error> {
+        if self.may_solve_directly()
+            && let Some(given) = shared.as_given(&context.team, problem)?
+        {
+            let constraints = problem.constrained().map(|it| &it.constraints);
+            let problem = DirectProblem { given, constraints };
+            if self.solve_directly(context, problem, driver.workspace(), &mut outputs)? {
+                return Ok(Status::Optimal);
+            }
+        }
         let plan = self.plan(context, problem, shared, outputs.targets.clone())?;
         if let Some(status) = solve_many(context, self, &plan, &mut outputs)? {
             return Ok(status);
@@ -183,7 +198,7 @@ impl<'a> Call<'a> {
         let grain = self.grain(columns * generators.column_cost());
         spread(context, &mut outputs, grain, |context, driver, mut chunk| {
             let mut status = Status::Optimal;
-            for index in chunk.targets.clone() {
+            for index in chunk.targets.clone().filter(|&k| self.settled.get(k) != Some(&true)) {
                 let start = self.per_target.start(index);
                 let own = self.solve(context, driver, &plan, index, start, &mut chunk)?;
                 status = graver(status, own);

@@ -1,5 +1,7 @@
 //! The routes that one call's targets try, in order, and what each may spend.
 
+use std::array::from_fn;
+
 use crate::Error;
 use crate::problem::Kind;
 use crate::routes::{
@@ -42,7 +44,8 @@ pub(super) struct Settings {
 
 #[derive(Clone, Copy)]
 struct Offer {
-    route: &'static dyn Route,
+    /// Its place among the `ROUTES`.
+    route: u8,
     name: RouteName,
     cost: Cost,
     is_forced: bool,
@@ -64,12 +67,20 @@ pub(super) struct Queue {
 
 impl Queue {
     fn new(job: &Job<'_>, forced_route: Option<RouteName>) -> Self {
-        let offers = ROUTES.map(|route| {
+        let offers = from_fn(|place| {
+            let route = ROUTES[place];
             let cost = route.cost(job)?;
             let name = route.name(job);
             let is_forced = forced_route == Some(name);
             let is_waiting = route.is_second_try();
-            Some(Offer { route, name, cost, is_forced, is_waiting, has_given_way: false })
+            Some(Offer {
+                route: place as u8,
+                name,
+                cost,
+                is_forced,
+                is_waiting,
+                has_given_way: false,
+            })
         });
         Self { offers, most: f64::INFINITY, current: None, is_wary: false }
     }
@@ -98,7 +109,7 @@ impl Queue {
             true => most,
             false => rivals.map(|rival| rival.cost.expected).fold(most, f64::min),
         };
-        Some((offer.route, budget))
+        Some((ROUTES[usize::from(offer.route)], budget))
     }
 
     /// The last route has found that it would exceed its budget.

@@ -4,8 +4,9 @@ use std::cell::Cell;
 use std::sync::OnceLock;
 
 use super::Reusable;
-use super::constrained::constraints_of;
+use super::constrained::{as_given, constraints_of};
 use crate::problem::{Constrained, Constraints, Objective, Prepared, Problem, Rows, Sample};
+use crate::routes::AsGiven;
 use crate::runtime::memory;
 use crate::runtime::threads::Context;
 use crate::{Error, Matrix};
@@ -35,6 +36,8 @@ pub(crate) struct ReusableProgram<'a> {
     equalities: Vec<usize>,
     /// The rows in the caller's units.
     pub(super) constraints: Constraints,
+    /// Present if a direct method can take the problem in those units.
+    pub(super) as_given: Option<AsGiven>,
     /// Absent if the matrices leave the units in doubt, so that each call's target has to tell them.
     pub(super) scaled: Option<Reusable<'a>>,
     /// For the calls whose sides make a fit a cone or a hull.
@@ -59,11 +62,13 @@ impl<'a> ReusableProgram<'a> {
             true => None,
             false => Some(Reusable::of_prepared(context, Prepared::Constrained(measured), false)?),
         };
+        let constraints = constraints_of(team, problem)?;
         Ok(Self {
             objective,
             g,
             equalities: memory::collect(equalities.iter().copied())?,
-            constraints: constraints_of(team, problem)?,
+            as_given: as_given(team, problem, &constraints)?,
+            constraints,
             scaled,
             cone: OnceLock::new(),
             hull: OnceLock::new(),

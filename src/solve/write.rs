@@ -4,8 +4,8 @@
 //! |---|---|---|
 //! | cone, hull | Ax | x |
 //! | polyhedron | x | the rows' multipliers |
-//! | fit | Cx - b | x and then, if there is room, the multipliers of the rows and of the bounds |
-//! | quadratic | the ray, or 0 | the same |
+//! | fit | Cx - b | x |
+//! | quadratic | the ray, or 0 | x |
 
 use super::driver::Outcome;
 use crate::certificate::Claim;
@@ -15,8 +15,10 @@ use crate::types::DEFAULT_TOLERANCE;
 use crate::{Info, Status};
 
 /// For a target that has no answer.
-pub(super) fn nothing(status: Status, Outputs { z, weights, .. }: Outputs<'_>) -> Info {
-    z.iter_mut().chain(weights.unwrap_or_default()).for_each(|entry| *entry = f64::NAN);
+pub(super) fn nothing(status: Status, outputs: Outputs<'_>) -> Info {
+    for vector in [outputs.z, outputs.weights.unwrap_or_default(), outputs.multipliers] {
+        vector.fill(f64::NAN);
+    }
     Info { status, ..Info::PENDING }
 }
 
@@ -25,10 +27,10 @@ pub(super) fn answer(
     posed: &Posed<'_>,
     answer: &mut Answer,
     Outcome { claim, certificate, halt, .. }: Outcome,
-    Outputs { b, limits, z, weights }: Outputs<'_>,
+    Outputs { b, limits, z, weights, multipliers }: Outputs<'_>,
     info: Info,
 ) -> Info {
-    let outputs = Outputs { b, limits, z: &mut *z, weights };
+    let outputs = Outputs { b, limits, z: &mut *z, weights, multipliers };
     let (team, distance, Written { support, in_range }) = match posed {
         Posed::Weighted(weighted, form) => {
             let written = weighted.shape.write(form, &mut answer.weights, outputs);
@@ -85,7 +87,7 @@ fn write_point(
     claim: Claim,
     outputs: Outputs<'_>,
 ) -> Written {
-    let Outputs { b, z, weights, .. } = outputs;
+    let Outputs { b, z, weights, multipliers, .. } = outputs;
     let problem = scaled.problem;
     let u = &answer.x;
     let unit = scaled.unit;
@@ -107,7 +109,7 @@ fn write_point(
             _ => 0.0,
         };
     }
-    let (x, multipliers) = weights.unwrap_or_default().split_at_mut(u.len());
+    let x = weights.unwrap_or_default();
     let mut lost = 0.0;
     for (j, x) in x.iter_mut().enumerate() {
         *x = caller_x(scaled, j, u[j]) + 0.0;
@@ -138,12 +140,13 @@ fn caller_x(scaled: &Scaled<'_>, j: usize, u: f64) -> f64 {
 }
 
 /// x is NaN, and the multipliers are the proof, which has no unit of its own.
-fn write_proof(scaled: &Scaled<'_>, proof: &Answer, Outputs { z, weights, .. }: Outputs<'_>) {
+fn write_proof(scaled: &Scaled<'_>, proof: &Answer, outputs: Outputs<'_>) {
+    let Outputs { z, weights, mut multipliers, .. } = outputs;
     z.fill(if scaled.problem.kind == Kind::Quadratic { 0.0 } else { f64::NAN });
-    let Some(weights) = weights else { return };
-    let n = if scaled.problem.kind == Kind::Polyhedron { 0 } else { scaled.bounds.len() };
-    let (x, multipliers) = weights.split_at_mut(n);
-    x.fill(f64::NAN);
+    match scaled.problem.kind {
+        Kind::Polyhedron => multipliers = weights.unwrap_or_default(),
+        _ => weights.unwrap_or_default().fill(f64::NAN),
+    }
     if let Some((of_rows, of_bounds)) = multipliers.split_at_mut_checked(scaled.sides.len()) {
         write_multipliers(scaled, proof, 1.0, of_rows);
         write_bound_multipliers(scaled, proof, 1.0, |_, bound| bound.is_finite(), of_bounds);

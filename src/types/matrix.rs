@@ -173,18 +173,20 @@ impl<'a> Matrix<'a> {
         (32 * runs.len()..).zip(rest).for_each(|(i, &value)| visit_nonzero(i, value));
     }
 
+    /// The diagonal of a square sparse matrix that stores all of that and nothing else.
+    pub(crate) fn stored_diagonal(&self) -> Option<&'a [f64]> {
+        let (starts, rows, values) = self.compressed()?;
+        let has_its_size = self.rows() == self.columns() && values.len() == self.columns();
+        (has_its_size && rises_by(starts, 1) && rises_by(rows, 1)).then_some(values)
+    }
+
     pub(crate) fn is_diagonal(&self) -> bool {
         let is_on_axis = |j: usize| {
-            if self
-                .compressed()
-                .is_some_and(|(starts, rows, _)| rows[starts[j]..starts[j + 1]] == [j])
-            {
-                return true;
-            }
             let nonzeros = self.values(j).iter().filter(|&&entry| entry != 0.0).count();
             nonzeros == usize::from(self.entry(j, j) != 0.0)
         };
-        self.rows() == self.columns() && (0..self.columns()).all(is_on_axis)
+        self.stored_diagonal().is_some()
+            || (self.rows() == self.columns() && (0..self.columns()).all(is_on_axis))
     }
 
     pub(crate) fn has_equal_columns(&self, i: usize, j: usize) -> bool {
@@ -207,6 +209,11 @@ impl<'a> Matrix<'a> {
         });
         first
     }
+}
+
+/// Whether the `indices` are 0, `step`, 2 `step` and so on.
+pub(crate) fn rises_by(indices: &[usize], step: usize) -> bool {
+    indices.iter().enumerate().fold(0, |bits, (k, index)| bits | (index ^ (k * step))) == 0
 }
 
 /// Column `j` of a dense view, as a slice.

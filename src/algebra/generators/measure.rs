@@ -56,6 +56,12 @@ impl<'a> Generators<'a> {
         let mut cone = Self::unmeasured(storage, None);
         let count = cone.matrix().columns();
         let mut scales = cone.squared_lengths(team)?;
+        if team.isa.vectorize(
+            #[inline(always)]
+            || invert_roots_if_safe(&mut scales),
+        ) {
+            return Ok(Self { scales, ..cone });
+        }
         for (j, scale) in scales.iter_mut().enumerate() {
             if SAFE_SQUARES.contains(scale) {
                 *scale = scale.sqrt().recip();
@@ -204,6 +210,17 @@ impl<'a> Generators<'a> {
         }
         largest * sum.sqrt()
     }
+}
+
+/// Replaces each of the `squares` by 1 over its root, and returns true, if all are safe.
+#[inline(always)]
+fn invert_roots_if_safe(squares: &mut [f64]) -> bool {
+    let (least, most) = SAFE_SQUARES.into_inner();
+    let are_safe = squares.iter().fold(true, |all, &it| all & (it >= least) & (it <= most));
+    if are_safe {
+        squares.iter_mut().for_each(|square| *square = square.sqrt().recip());
+    }
+    are_safe
 }
 
 fn prescale_for(largest_entry: f64) -> f64 {

@@ -18,14 +18,16 @@ mod terms;
 
 pub(crate) use binary::{nearest_power_of_two, times_power_of_two};
 pub(crate) use gram::Gram;
+pub(crate) use reader::Reader;
 pub(crate) use relay::{BLOCK, Relay};
 pub(crate) use rows::{LIGHT, LIGHTEST, RowWeights};
 pub(crate) use storage::Extra;
 
+use std::ops::RangeInclusive;
+
 use crate::runtime::memory;
 use crate::runtime::threads::Context;
 use crate::{Error, Matrix};
-use reader::Reader;
 pub(super) use storage::Storage;
 
 /// 2^64 over the golden ratio.
@@ -120,6 +122,12 @@ impl Generators<'_> {
     #[inline(always)]
     pub fn is_zero(&self, j: usize) -> bool {
         self.scales[j] == 0.0
+    }
+
+    /// Whether each column of a cone is zero or has a length in this `range`, which is its own inverse.
+    pub fn has_lengths_within(&self, range: RangeInclusive<f64>) -> bool {
+        let fits = |scale: &f64| (*scale == 0.0) | range.contains(scale);
+        self.prescales.is_none() && self.scales.iter().fold(true, |all, scale| all & fits(scale))
     }
 
     /// About how many entries are stored.
@@ -241,7 +249,8 @@ impl Generators<'_> {
     #[inline(always)]
     pub fn reader(&self) -> Reader<'_> {
         let is_bare = self.centre.is_none() && self.prescales.is_none();
-        Reader { generators: self, compressed: self.storage.compressed().filter(|_| is_bare) }
+        let compressed = self.storage.compressed().filter(|_| is_bare);
+        Reader { generators: self, scales: &self.scales, compressed }
     }
 }
 

@@ -1,20 +1,60 @@
 //! Reading M entry by entry, where the vector kernels cannot.
 
 use super::Generators;
-use crate::types::Compressed;
+use crate::Matrix;
+use crate::types::{Compressed, rises_by};
 
 /// Reads columns entry by entry, having looked up only once how they are stored.
 #[derive(Clone, Copy)]
 pub(crate) struct Reader<'a> {
     pub(super) generators: &'a Generators<'a>,
+    /// The factor of each column. Empty if all are 1.
+    pub(super) scales: &'a [f64],
     /// Present if they are sparse, and neither shifted nor prescaled.
     pub(super) compressed: Option<Compressed<'a>>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    /// Reads the caller's own entries in place of those of M. The columns must be neither shifted nor
+    /// prescaled.
+    pub fn as_given(self) -> Self {
+        Self { scales: &[], ..self }
+    }
+
+    /// The caller's matrix.
+    #[inline(always)]
+    pub fn matrix(&self) -> Matrix<'_> {
+        self.generators.matrix()
+    }
+
+    pub fn count(&self) -> usize {
+        self.generators.count()
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.generators.dimension()
+    }
+
+    /// The unscaled entries of all columns, if they are sparse.
+    pub fn stored_values(&self) -> &'a [f64] {
+        self.compressed.map_or(&[], |(.., values)| values)
+    }
+
+    /// The rows and the unscaled entries of each column, if each stores two.
+    pub fn pairs(&self) -> Option<(&'a [[usize; 2]], &'a [[f64; 2]])> {
+        let (starts, rows, values) = self.compressed?;
+        let are_pairs = rows.len() == 2 * self.count() && rises_by(starts, 2);
+        are_pairs.then(|| (rows.as_chunks().0, values.as_chunks().0))
+    }
+
+    #[inline(always)]
+    pub fn scale(&self, j: usize) -> f64 {
+        *self.scales.get(j).unwrap_or(&1.0)
+    }
+
     #[inline(always)]
     pub fn for_each_scaled(&self, j: usize, mut visit: impl FnMut(usize, f64)) {
-        let scale = self.generators.scales[j];
+        let scale = self.scale(j);
         self.for_each_entry(
             j,
             #[inline(always)]
@@ -28,7 +68,7 @@ impl Reader<'_> {
         if let Some((starts, rows, values)) = self.compressed
             && let &[first, second] = &values[starts[j]..starts[j + 1]]
         {
-            let scale = self.generators.scales[j];
+            let scale = self.scale(j);
             let pair = [(rows[starts[j]], scale * first), (rows[starts[j] + 1], scale * second)];
             if pair[0].1 != 0.0 && pair[1].1 != 0.0 {
                 return (2, pair);

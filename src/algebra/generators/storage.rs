@@ -149,7 +149,7 @@ impl<'a> Storage<'a> {
         let converted = Storage::converted(matrix);
         let matrix = converted.as_ref().map_or(matrix, Storage::view);
         let (rows, columns) = (matrix.columns(), matrix.rows());
-        if matrix.is_dense() {
+        let Some((column_starts, row_indices, entries)) = matrix.compressed() else {
             let mut values = Buffer::default();
             values.grow(rows * columns, 0)?;
             let bands = values[..rows * columns].chunks_mut(TILE * rows.max(1)).enumerate();
@@ -157,19 +157,24 @@ impl<'a> Storage<'a> {
                 transpose_band(matrix, k * TILE, band)
             });
             return Ok(Self::Dense { rows, columns, values });
-        }
+        };
         // Counted two places up, so that filling each column moves its start to the right one.
         let mut starts = memory::filled(columns + 2, 0)?;
-        (0..rows).for_each(|i| matrix.for_each_entry(i, |j, _| starts[j + 2] += 1));
-        (2..starts.len()).for_each(|j| starts[j] += starts[j - 1]);
-        let entries = starts[columns + 1];
-        let mut indices = memory::filled(entries, 0)?;
-        let mut values = memory::filled(entries, 0.0)?;
-        for i in 0..rows {
-            matrix.for_each_entry(i, |j, value| {
-                (indices[starts[j + 1]], values[starts[j + 1]]) = (i, value);
-                starts[j + 1] += 1;
-            });
+        row_indices.iter().for_each(|&j| starts[j + 2] += 1);
+        let mut total = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
+        }
+        let mut indices = memory::filled(total, 0)?;
+        let mut values = memory::filled(total, 0.0)?;
+        for (i, ends) in column_starts.windows(2).enumerate() {
+            for k in ends[0]..ends[1] {
+                let next = &mut starts[row_indices[k] + 1];
+                let place = std::mem::replace(next, *next + 1);
+                indices[place] = i;
+                values[place] = entries[k];
+            }
         }
         starts.pop();
         Ok(Self::Sparse { rows, starts, indices, values })

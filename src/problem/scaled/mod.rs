@@ -343,11 +343,12 @@ fn move_idle_unknowns(
         return Ok(());
     }
     let constraints = &problem.constraints;
+    let groups = constraints.groups()?;
     let mut has_rows = memory::filled(bounds.len(), false)?;
     for i in (0..constraints.count()).filter(|&i| !constraints.normals.is_zero(i)) {
-        has_rows[constraints.row_groups[i]] = true;
+        has_rows[groups.of_rows[i]] = true;
     }
-    for j in unseen.filter(|&j| !has_rows[constraints.groups[j]]) {
+    for j in unseen.filter(|&j| !has_rows[groups.of_unknowns[j]]) {
         bounds[j] = match bounds[j] {
             (lower, _) if lower >= 0.0 => (0.0, f64::INFINITY),
             (_, upper) if upper <= 0.0 => (f64::NEG_INFINITY, 0.0),

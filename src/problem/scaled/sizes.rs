@@ -7,7 +7,7 @@ use super::quantile::Quantiles;
 use super::{Scaled, distance_from_origin};
 use crate::Error;
 use crate::kernels::Scalar;
-use crate::problem::{Constrained, Constraints, Kind, Metric};
+use crate::problem::{Constrained, Groups, Kind, Metric};
 use crate::runtime::memory;
 
 /// The usual row of a fit asks for a larger x than this share of the rows, many of which may be noise.
@@ -126,7 +126,7 @@ pub(super) fn size_unknowns(
     pull: f64,
     sizes: &mut Vec<f64>,
 ) -> Result<f64, Error> {
-    let Constraints { groups, row_groups, .. } = &problem.constraints;
+    let Groups { of_unknowns: groups, of_rows: row_groups } = problem.constraints.groups()?;
     let n = problem.unknowns();
     // Each group's size is first gathered at its first unknown.
     memory::assign(sizes, (0..n).map(|_| 0.0))?;

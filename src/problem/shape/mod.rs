@@ -62,6 +62,8 @@ pub(crate) struct Outputs<'a> {
     /// Empty if it is not wanted.
     pub z: &'a mut [f64],
     pub weights: Option<&'a mut [f64]>,
+    /// Of the rows and then of the bounds, for a fit or a quadratic program. Empty if not wanted.
+    pub multipliers: &'a mut [f64],
 }
 
 pub(crate) struct Written {

@@ -128,7 +128,7 @@ impl Point {
     }
 
     /// Makes a basis of the columns whose `weight` is not zero, without a branch for each.
-    fn assign_nonzeros(
+    pub fn assign_nonzeros(
         &mut self,
         count: usize,
         weight: impl Fn(usize) -> f64,

@@ -5,8 +5,8 @@
 //! subject to  bounds,  and either `one_row` or a `chain` of rows with two entries
 //! ```
 //!
-//! `structure` recognises these, and `separable` is what the two methods take and leave. This file
-//! brings three kinds of problem to that form:
+//! `structure` recognises these, and `optimum` is what the two methods leave. `as_given` runs them on the
+//! caller's own numbers. This file runs them for the driver, on three kinds of problem:
 //!
 //! | Problem | u | Rows |
 //! |---|---|---|
@@ -14,12 +14,13 @@
 //! | the hull of a diagonal matrix | the weights | their sum |
 //! | a cone | the residual, which is the projection on the polar cone | the generators |
 
+mod as_given;
 mod chain;
 mod one_row;
-mod paths;
-mod separable;
+mod optimum;
 mod structure;
 
+pub(crate) use as_given::{AsGiven, Found};
 pub(super) use structure::Recognised;
 
 use std::mem::swap;
@@ -27,11 +28,13 @@ use std::mem::swap;
 use super::{Attempt, Cost, Job, Route, RouteName, cost};
 use crate::Error;
 use crate::algebra::generators::Columns;
-use crate::certificate::{Claim, ErrorScale};
-use crate::problem::{Answer, Form, Kind, Metric, Point, Posed, Scaled, UnitForm, Witness};
+use crate::certificate::{Claim, ErrorScale, SeparableTest};
+use crate::problem::{
+    Answer, Form, Kind, Metric, Point, Posed, Ranges, Scaled, Separable, UnitForm, Witness,
+};
 use crate::runtime::memory;
 use crate::runtime::threads::{Context, Halt};
-use separable::{Optimum, Ranges, Separable};
+use optimum::{Optimum, tightened};
 use structure::{Coupling, Structure};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,12 +43,18 @@ pub(crate) enum Direct {
     Chain,
 }
 
-impl Route for Direct {
-    fn name(&self, _: &Job<'_>) -> RouteName {
+impl Direct {
+    fn route_name(self) -> RouteName {
         match self {
             Self::OneRow => RouteName::OneRow,
             Self::Chain => RouteName::Chain,
         }
+    }
+}
+
+impl Route for Direct {
+    fn name(&self, _: &Job<'_>) -> RouteName {
+        self.route_name()
     }
 
     fn cost(&self, job: &Job<'_>) -> Option<Cost> {
@@ -84,8 +93,10 @@ impl Route for Direct {
 #[derive(Default)]
 pub(super) struct DirectStorage {
     centres: Vec<f64>,
+    bounds: Vec<(f64, f64)>,
     sides: Vec<(f64, f64)>,
     solver: SeparableSolver,
+    test: SeparableTest,
 }
 
 #[derive(Default)]
@@ -104,30 +115,23 @@ impl DirectStorage {
         scaled: &Scaled<'_>,
         answer: &mut Answer,
     ) -> Result<(), Halt> {
-        let entries = scaled.target.iter().zip(&structure.roots);
-        let centres = match scaled.problem.metric {
-            Metric::Identity => scaled.target,
-            Metric::Fit { .. } => {
-                memory::assign(&mut self.centres, entries.map(|(t, root)| t / root))?;
-                &self.centres
-            }
-            Metric::Hessian(_) => {
-                memory::assign(&mut self.centres, entries.map(|(t, root)| -t / (root * root)))?;
-                &self.centres
-            }
-        };
+        let is_slope = matches!(scaled.problem.metric, Metric::Hessian(_));
+        let centres = structure.centres(scaled.target, is_slope, &mut self.centres)?;
         let is_fit = scaled.problem.fit().is_some();
         let problem = Separable {
-            source: scaled.source,
+            isa: scaled.team().isa,
+            rows: scaled.normals().reader(),
             roots: &structure.roots,
             centres,
             bounds: Ranges::new(scaled.bounds, Ranges::FREE),
             sides: Ranges::new(scaled.sides, Ranges::FREE),
-            wants_slopes: is_fit,
+            size: 1.0,
         };
-        let optimum = self.solver.solve(structure, problem)?;
+        let optimum = self.solver.solve(structure, problem, is_fit)?;
         swap(&mut answer.x, &mut optimum.u);
-        swap(&mut answer.multipliers, &mut optimum.multipliers);
+        answer.multipliers.clear();
+        answer.multipliers.reserve(optimum.multipliers.len())?;
+        optimum.pressed_rows().try_for_each(|(row, it)| answer.multipliers.push(row, it))?;
         let rows = if is_fit { centres.len() } else { 0 };
         Ok(answer.witness.assign((0..rows).map(|j| optimum.slopes[j] / structure.roots[j]))?)
     }
@@ -139,24 +143,23 @@ impl DirectStorage {
         Answer { weights, witness, .. }: &mut Answer,
     ) -> Result<(), Halt> {
         let roots = &structure.roots;
-        let entries = form.target.entries.iter().zip(roots);
-        memory::assign(&mut self.centres, entries.map(|(t, root)| t / root))?;
         let problem = Separable {
-            source: form.source,
+            isa: form.team().isa,
+            rows: form.generators().reader(),
             roots,
-            centres: &self.centres,
+            centres: structure.centres(&form.target.entries, false, &mut self.centres)?,
             bounds: Ranges::new(form.bounds.listed(), (0.0, f64::INFINITY)),
             sides: Ranges::new(&[], (form.target.level, form.target.level)),
-            wants_slopes: true,
+            size: 1.0,
         };
-        let Optimum { u, slopes, multipliers } = self.solver.solve(structure, problem)?;
+        let Optimum { u, slopes, multipliers } = self.solver.solve(structure, problem, true)?;
         weights.set_all(form.bounds, u.len(), |j| u[j])?;
         witness.reset(form)?;
         let (y, lifted) = witness.y_mut().split_at_mut(u.len());
         for ((y, slope), root) in y.iter_mut().zip(&*slopes).zip(roots) {
             *y = slope / root;
         }
-        lifted[0] = -multipliers.values.heads.first().unwrap_or(&0.0);
+        lifted[0] = -multipliers[0].head;
         if form.has_light_rows() {
             clear_scores_of_basis(form, roots, weights, witness)?;
         }
@@ -182,32 +185,38 @@ impl DirectStorage {
         };
         memory::assign(&mut self.sides, form.bounds.listed().iter().map(sides))?;
         let problem = Separable {
-            source: form.source,
+            isa: form.team().isa,
+            rows: form.generators().reader(),
             roots: &[],
             centres: &form.target.entries,
             bounds: Ranges::new(&[], Ranges::FREE),
             sides: Ranges::new(&self.sides, (f64::NEG_INFINITY, 0.0)),
-            wants_slopes: false,
+            size: 1.0,
         };
-        let Optimum { u, multipliers, .. } = self.solver.solve(structure, problem)?;
-        weights.held.reset(form.bounds, form.generators().count())?;
-        swap(&mut weights.support, &mut multipliers.rows);
-        swap(&mut weights.weights, &mut multipliers.values.heads);
+        let optimum = self.solver.solve(structure, problem, false)?;
+        let multipliers = &optimum.multipliers;
+        weights.held.reset(form.bounds, multipliers.len())?;
+        weights.assign_nonzeros(multipliers.len(), |j| multipliers[j].value())?;
         witness.reset(form)?;
-        witness.y_mut().copy_from_slice(u);
+        witness.y_mut().copy_from_slice(&optimum.u);
         Ok(clear_rounding(form, weights, witness)?)
     }
 }
 
 impl SeparableSolver {
-    fn solve(&mut self, structure: &Structure, posed: Separable<'_>) -> Result<&mut Optimum, Halt> {
+    fn solve(
+        &mut self,
+        structure: &Structure,
+        posed: Separable<'_>,
+        wants_slopes: bool,
+    ) -> Result<&mut Optimum, Halt> {
         let Self { bounds, one_row, chain, optimum } = self;
         let singles = &structure.singles;
-        let problem = posed.tightened(singles, bounds)?;
-        optimum.reset(&problem)?;
+        let problem = tightened(posed, singles, bounds)?;
+        optimum.reset(posed.centres.len(), structure.rows, wants_slopes || !singles.is_empty())?;
         match &structure.coupling {
             Coupling::OneRow(row) => one_row.solve(&problem, row, optimum)?,
-            Coupling::Chain(members) => chain.solve(&problem, members, optimum)?,
+            Coupling::Chain(paths) => chain.solve(&problem, paths, optimum)?,
         }
         optimum.add_multipliers_of(singles, &posed)?;
         Ok(optimum)

@@ -3,11 +3,11 @@
 use std::sync::OnceLock;
 
 use super::Direct;
+use super::chain::{Paths, find_paths};
 use super::one_row::Row;
-use super::paths::{Member, find_paths};
-use super::separable::Single;
+use super::optimum::Single;
 use crate::Error;
-use crate::algebra::generators::Generators;
+use crate::algebra::generators::{Generators, Reader};
 use crate::problem::{Kind, Metric, Prepared};
 use crate::runtime::memory;
 use crate::runtime::threads::Halt;
@@ -28,6 +28,8 @@ pub(super) struct Structure {
     /// The square root of each unknown's curvature, with the sign that a fit gives it. Empty if all
     /// are 1.
     pub roots: Vec<f64>,
+    /// The number of rows.
+    pub rows: usize,
     pub singles: Vec<Single>,
     pub coupling: Coupling,
 }
@@ -35,7 +37,7 @@ pub(super) struct Structure {
 /// The rows with more than one entry.
 pub(super) enum Coupling {
     OneRow(Row),
-    Chain(Vec<Member>),
+    Chain(Paths),
 }
 
 impl Recognised {
@@ -75,7 +77,10 @@ fn has_diagonal_objective(problem: &Prepared<'_>) -> bool {
 }
 
 /// Paths through n unknowns have fewer than n links.
-fn route_for_rows(rows: &Generators<'_>) -> Option<Direct> {
+pub(super) fn route_for_rows(rows: &Generators<'_>) -> Option<Direct> {
+    if (2..rows.dimension()).contains(&rows.count()) && rows.reader().pairs().is_some() {
+        return Some(Direct::Chain);
+    }
     let matrix = rows.matrix();
     let mut links = 0;
     let mut longer = 0;
@@ -93,24 +98,51 @@ fn route_for_rows(rows: &Generators<'_>) -> Option<Direct> {
 impl Structure {
     fn new(problem: &Prepared<'_>, route: Direct) -> Result<Option<Self>, Error> {
         let generators = problem.generators();
-        let lines = generators.rows().min(generators.stored_count()) + generators.count();
-        memory::keep_heap(BYTES_PER_LINE.saturating_mul(lines));
         let roots = find_roots(problem)?;
         if !roots.iter().all(|root| root.abs() >= LEAST_ROOT) {
             return Ok(None);
         }
-        let mut singles = Vec::new();
-        let coupling = match (generators.lifts(), route) {
-            (Some(lifts), _) => Some(Coupling::OneRow(Row::new(Some(0), lifts, &roots)?)),
-            (None, Direct::OneRow) => {
-                Some(Coupling::OneRow(find_row(generators, &roots, &mut singles)?))
-            }
-            (None, Direct::Chain) => {
-                let unit = |j: usize| problem.constrained().map_or(1.0, |it| it.unit(j));
-                find_paths(generators, unit, &mut singles)?.map(Coupling::Chain)
-            }
+        let Some(lifts) = generators.lifts() else {
+            let unit = |j: usize| problem.constrained().map_or(1.0, |it| it.unit(j));
+            return Self::of_rows(generators.reader(), roots, route, unit);
         };
-        Ok(coupling.map(|coupling| Self { roots, singles, coupling }))
+        memory::keep_heap(BYTES_PER_LINE.saturating_mul(2 * lifts.len()));
+        let coupling = Coupling::OneRow(Row::new(Some(0), lifts, &roots)?);
+        Ok(Some(Self { roots, rows: 1, singles: Vec::new(), coupling }))
+    }
+
+    /// For `rows` on the unknowns u, where the caller's x_j is u_j `unit(j)`.
+    pub fn of_rows(
+        rows: Reader<'_>,
+        roots: Vec<f64>,
+        route: Direct,
+        unit: impl Fn(usize) -> f64,
+    ) -> Result<Option<Self>, Error> {
+        memory::keep_heap(BYTES_PER_LINE.saturating_mul(rows.dimension() + rows.count()));
+        let mut singles = Vec::new();
+        let coupling = match route {
+            Direct::OneRow => Some(Coupling::OneRow(find_row(rows, &roots, &mut singles)?)),
+            Direct::Chain => find_paths(rows, unit, &mut singles)?.map(Coupling::Chain),
+        };
+        Ok(coupling.map(|coupling| Self { roots, rows: rows.count(), singles, coupling }))
+    }
+
+    /// Where each unknown would be without constraints. The `target` is that of a fit, unless it
+    /// `is_slope`, the linear term of a quadratic.
+    pub fn centres<'a>(
+        &self,
+        target: &'a [f64],
+        is_slope: bool,
+        storage: &'a mut Vec<f64>,
+    ) -> Result<&'a [f64], Error> {
+        let entries = target.iter().zip(&self.roots);
+        match (self.roots.is_empty(), is_slope) {
+            (true, false) => return Ok(target),
+            (true, true) => memory::assign(storage, target.iter().map(|t| -t))?,
+            (false, false) => memory::assign(storage, entries.map(|(t, root)| t / root))?,
+            (false, true) => memory::assign(storage, entries.map(|(t, root)| -t / (root * root)))?,
+        }
+        Ok(storage)
     }
 }
 
@@ -135,12 +167,11 @@ fn find_roots(problem: &Prepared<'_>) -> Result<Vec<f64>, Error> {
 
 /// Adds the `rows` with one entry to the `singles`, and returns the one with more. If there is none,
 /// that is a row of zeros.
-fn find_row(rows: &Generators<'_>, roots: &[f64], singles: &mut Vec<Single>) -> Result<Row, Error> {
-    let reader = rows.reader();
+fn find_row(rows: Reader<'_>, roots: &[f64], singles: &mut Vec<Single>) -> Result<Row, Error> {
     let mut index = None;
     let mut entries = memory::filled(rows.dimension(), 0.0)?;
     for row in 0..rows.count() {
-        match reader.first_two(row) {
+        match rows.first_two(row) {
             (0, _) => {}
             (1, [(unknown, entry), _]) => memory::push(singles, Single { row, unknown, entry })?,
             _ => {

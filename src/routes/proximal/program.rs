@@ -43,7 +43,7 @@ impl<'a> Program<'a> {
         rows: &'a SparseMatrix,
     ) -> Result<Self, Error> {
         let n = scaled.bounds.len();
-        let row_groups = &scaled.problem.constraints.row_groups;
+        let row_groups = &scaled.problem.constraints.groups()?.of_rows;
         let range = |k: usize| match scaled.binary_range(k) {
             // Where no data pull, the origin is the answer.
             _ if k < n && scaled.sizes[k] == 0.0 => (0.0, 0.0),

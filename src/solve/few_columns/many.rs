@@ -14,7 +14,7 @@ use crate::certificate::{ColumnSpace, SAFE_SQUARES};
 use crate::kernels::{Isa, LANES};
 use crate::problem::{Kind, Outputs};
 use crate::routes::Job;
-use crate::routes::cost::{MOST_IN_LANES, pays_on_few_columns, prefers_direct};
+use crate::routes::cost::{MOST_IN_LANES, pays_on_few_columns};
 use crate::runtime::memory::{self, Buffer};
 use crate::runtime::threads::{Context, unless_cancelled};
 use crate::solve::chunk::{Chunk, graver};
@@ -77,7 +77,7 @@ pub(in crate::solve) fn solve_many(
     let (n, m) = (generators.dimension(), call.m);
     let suits = plan.job.problem.weighted().is_some()
         && pays_on_few_columns(generators, count)
-        && !prefers_direct(&plan.job)
+        && call.settled.is_empty()
         && generators.row_weights().is_none_or(|rows| rows.least >= LIGHT)
         && call.settings.forced_route.is_none()
         && plan.job.truncation.is_none();
@@ -140,7 +140,7 @@ impl Many<'_> {
             |context, (worker, own): &mut (Worker, Vec<f64>), mut chunk| {
                 let first = chunk.targets.start;
                 let mut status = Status::Optimal;
-                context.enter(first, self.plan.job.problem.layout().phase());
+                context.enter(first, self.plan.job.problem.layout().kind.phase());
                 // Once the call is cancelled, the driver gives each target that is left a feasible
                 // point.
                 let _ = context.poll();
@@ -300,7 +300,8 @@ impl Many<'_> {
             reduced.solve(context.team.isa, target, unbounded);
             start = unbounded;
         }
-        let outputs = Outputs { b: target, limits, z: &mut [], weights: Some(&mut guess.weights) };
+        let weights = Some(&mut guess.weights[..]);
+        let outputs = Outputs { b: target, limits, z: &mut [], weights, multipliers: &mut [] };
         guess.additions = on_reduced.solve(context, plan, index, start, outputs)?.iterations;
         let anchor = self.space.anchors(&guess.weights, products[self.call.m].sqrt(), limits);
         (0..)

@@ -99,7 +99,7 @@ impl Batch<'_> {
         let Self { call, plan, space, .. } = *self;
         let isa = context.team.isa;
         let targets = chunk.targets.clone();
-        context.enter(targets.start, plan.job.problem.layout().phase());
+        context.enter(targets.start, plan.job.problem.layout().kind.phase());
         // Once the call is cancelled, the driver gives each target that is left a feasible point.
         let is_cancelled = context.poll().is_err();
         worker.group.fit(space, self.limits(0), self.is_boxed)?;
@@ -166,10 +166,11 @@ impl Batch<'_> {
         let Some(passed) = program.check(x, call.settings.tolerance, pushes, terms) else {
             return false;
         };
-        let Outputs { z: direction, weights, .. } = chunk.outputs(index, call.m, f, limits);
+        let Outputs { z: direction, weights, multipliers, .. } =
+            chunk.outputs(index, call.m, f, limits);
         direction.fill(0.0);
-        let results = x.iter().chain(&*pushes);
-        weights.unwrap_or_default().iter_mut().zip(results).for_each(|(out, it)| *out = *it);
+        weights.unwrap_or_default().iter_mut().zip(&*x).for_each(|(out, x)| *out = *x);
+        multipliers.iter_mut().zip(&*pushes).for_each(|(out, push)| *out = *push);
         if chunk.wants_facts() {
             let iterations = call.settings.limit.min(group.additions[lane] as usize);
             let info = Info {

@@ -137,12 +137,7 @@ fn solve_small(
     let m = target.len() - 1;
     let mut weights = memory::filled(m, 0.0)?;
     let mut info = [Info::PENDING];
-    let outputs = Chunk {
-        targets: 0..1,
-        z: &mut [],
-        weights: Some(&mut weights),
-        facts: Facts::Infos(&mut info),
-    };
+    let outputs = Chunk::new(1, &mut [], Some(&mut weights), Facts::Infos(&mut info));
     let exactly = Options { tolerance: None, ..*options };
     run(
         context,

@@ -1,14 +1,12 @@
 //! The point u(m) = c - m a / k^2, clamped to its bounds, and the row's value there. Eight unknowns are
 //! taken at a time.
 
-use std::array::from_fn;
-
 use pulp::Simd;
 
 use super::Row;
 use crate::Error;
-use crate::kernels::{DoubleDouble, InStep, Isa, LANES, Octet, Octets};
-use crate::routes::direct::separable::Separable;
+use crate::kernels::{DoubleDouble, InStep, Isa, LANES, Octet, Octets, total};
+use crate::problem::Separable;
 use crate::runtime::memory;
 
 const ZEROS: Octet = [0.0; LANES];
@@ -95,27 +93,18 @@ impl<const MOVES: bool> InStep for Pass<'_, MOVES> {
             let clamping = lanes.abs(lanes.minus(u, free));
             rates = lanes.more(rates, entry, lanes.if_above(clamping, ZEROS, ZEROS, rate));
             let term = lanes.times(entry, u);
-            let sum = lanes.plus(heads, term);
             if MOVES {
                 *moved = free;
                 terms = lanes.plus(terms, lanes.abs(term));
-                // Knuth's two-sum.
-                let taken = lanes.minus(sum, heads);
-                let of_heads = lanes.minus(heads, lanes.minus(sum, taken));
-                tails = lanes.plus(tails, lanes.plus(of_heads, lanes.minus(term, taken)));
+                (heads, tails) = lanes.two_sum((heads, tails), term);
+            } else {
+                heads = lanes.plus(heads, term);
             }
-            heads = sum;
         }
         let sum = match MOVES {
-            true => heads.into_iter().fold(DoubleDouble::from(total(tails)), DoubleDouble::plus),
+            true => DoubleDouble::of_lanes((heads, tails)),
             false => DoubleDouble::from(total(heads)),
         };
         *value = Value { sum, terms: total(terms), rate: total(rates) };
     }
-}
-
-#[inline(always)]
-fn total(octet: Octet) -> f64 {
-    let half: [f64; 4] = from_fn(|k| octet[k] + octet[k + 4]);
-    (half[0] + half[2]) + (half[1] + half[3])
 }

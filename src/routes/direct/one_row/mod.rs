@@ -10,9 +10,10 @@
 
 mod line;
 
-use super::separable::{Optimum, Ranges, Separable, clamp};
+use super::optimum::Optimum;
 use crate::Error;
 use crate::kernels::{DoubleDouble, Octet, Scalar};
+use crate::problem::{Ranges, Separable, clamp};
 use crate::runtime::memory;
 use crate::runtime::threads::Halt;
 use crate::types::DEFAULT_TOLERANCE;
@@ -66,7 +67,7 @@ impl MultiplierSearch {
         row: &Row,
         optimum: &mut Optimum,
     ) -> Result<(), Halt> {
-        let isa = problem.source.context.team.isa;
+        let isa = problem.isa;
         self.line.reset(problem)?;
         let (lower, upper) = row.index.map_or(Ranges::FREE, |i| problem.sides.of(i));
         let side = match lower == upper {
@@ -82,9 +83,7 @@ impl MultiplierSearch {
             let least = if side == lower { f64::NEG_INFINITY } else { 0.0 };
             let most = if side == upper { f64::INFINITY } else { 0.0 };
             multiplier = clamp(self.meet(problem, row, side)?, (least, most));
-            if multiplier != 0.0 {
-                optimum.multipliers.push(index, DoubleDouble::from(multiplier))?;
-            }
+            optimum.multipliers[index] = DoubleDouble::from(multiplier);
         }
         let moved = self.line.moved();
         for (j, (u, &moved)) in optimum.u.iter_mut().zip(moved).enumerate() {
@@ -111,7 +110,7 @@ impl MultiplierSearch {
             let is_search = newton_step.is_none();
             let change = newton_step.map_or_else(|| self.search(problem, row, side), Ok)?;
             multiplier += change;
-            let value = self.line.advance(problem.source.context.team.isa, row, change);
+            let value = self.line.advance(problem.isa, row, change);
             let excess = value.sum.plus(-side).value();
             let terms = value.terms + side.abs();
             is_near = excess.abs() <= DEFAULT_TOLERANCE * terms;
@@ -132,7 +131,7 @@ impl MultiplierSearch {
     /// Newton's steps start as if there were no bounds. They have arrived once a step leaves the same
     /// unknowns between their bounds, and have failed if it brings the row no nearer.
     fn search(&mut self, problem: &Separable<'_>, row: &Row, side: f64) -> Result<f64, Halt> {
-        let isa = problem.source.context.team.isa;
+        let isa = problem.isa;
         let mut rate = row.full_rate;
         let mut change = (isa.dot(row.entries.as_flattened(), self.line.moved()) - side) / rate;
         let mut last_excess = f64::INFINITY;
@@ -168,7 +167,7 @@ impl MultiplierSearch {
         let moved = self.line.moved();
         let entries = row.entries.as_flattened();
         let rates = row.rates.as_flattened();
-        let isa = problem.source.context.team.isa;
+        let isa = problem.isa;
         let mut unfixed_sum = isa.dot(entries, moved);
         let mut unfixed_rate = row.full_rate;
         let mut rest = side;

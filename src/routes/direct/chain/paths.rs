@@ -1,0 +1,180 @@
+//! Putting unknowns in the order of the rows that link them.
+//!
+//! A *link* is a row p u_j + q u_k. If no unknown is in more than two, and there is no cycle, the
+//! links form paths. Along each, the scales s_k = -s_j q / p turn every link into a multiple of
+//! y_j - y_k, where y = s u.
+
+use std::ops::RangeInclusive;
+
+use crate::Error;
+use crate::algebra::generators::Reader;
+use crate::routes::direct::optimum::Single;
+use crate::runtime::memory;
+
+/// Stands for the link after the last member of a path.
+pub(super) const NO_LINK: usize = usize::MAX;
+/// Scales whose squares stay far within the range of doubles.
+const SAFE_SCALES: RangeInclusive<f64> = 1e-50..=1e50;
+/// The rounding of a scale, from the two entries of a link and their ratio.
+const SCALE_ROUNDING: f64 = 8.0 * f64::EPSILON;
+
+/// An unknown on a path.
+#[derive(Clone, Copy)]
+pub(in crate::routes::direct) struct Member {
+    pub unknown: usize,
+    /// s
+    pub scale: f64,
+    /// The row that links it to the next member.
+    pub link: usize,
+    /// Its entry p in that row, whose value is (y_j - y_k) p / s.
+    pub entry: f64,
+}
+
+/// All unknowns, path after path.
+pub(in crate::routes::direct) enum Paths {
+    /// There is one path, and row j is a multiple of u_j - u_(j+1). The rows are then its list.
+    InOrder,
+    Listed(Vec<Member>),
+}
+
+/// The members of all paths, by their places.
+pub(super) trait Members: Copy {
+    fn at(self, place: usize) -> Member;
+}
+
+impl Members for &[Member] {
+    #[inline(always)]
+    fn at(self, place: usize) -> Member {
+        self[place]
+    }
+}
+
+/// The members of [`Paths::InOrder`].
+#[derive(Clone, Copy)]
+pub(super) struct InOrder<'a> {
+    rows: Reader<'a>,
+    entries: &'a [[f64; 2]],
+}
+
+impl<'a> InOrder<'a> {
+    pub fn new(rows: Reader<'a>) -> Self {
+        Self { rows, entries: rows.stored_values().as_chunks().0 }
+    }
+
+    fn suits(rows: Reader<'_>) -> bool {
+        let pairs = rows.pairs().filter(|_| rows.count() + 1 == rows.dimension());
+        pairs.is_some_and(|(unknowns, entries)| {
+            let links = unknowns.iter().zip(entries).enumerate();
+            links.fold(true, |all, (j, (&[first, second], &[p, q]))| {
+                all & (first == j) & (second == j + 1) & (p == -q) & (p != 0.0)
+            })
+        })
+    }
+}
+
+impl Members for InOrder<'_> {
+    #[inline(always)]
+    fn at(self, place: usize) -> Member {
+        let (link, entry) = match self.entries.get(place) {
+            Some(&[entry, _]) => (place, self.rows.scale(place) * entry),
+            None => (NO_LINK, 1.0),
+        };
+        Member { unknown: place, scale: 1.0, link, entry }
+    }
+}
+
+/// A link as one of its unknowns sees it.
+#[derive(Clone, Copy)]
+struct Step {
+    row: usize,
+    /// The other unknown. With it here, a walk need not wait for the row.
+    next: usize,
+}
+
+impl Step {
+    const NONE: Self = Self { row: NO_LINK, next: 0 };
+}
+
+/// Absent unless the `rows` form paths. No row has more than two entries, and those with one are
+/// added to the `singles`. The caller's x_j is u_j `unit(j)`.
+pub(in crate::routes::direct) fn find_paths(
+    rows: Reader<'_>,
+    unit: impl Fn(usize) -> f64,
+    singles: &mut Vec<Single>,
+) -> Result<Option<Paths>, Error> {
+    if InOrder::suits(rows) {
+        return Ok(Some(Paths::InOrder));
+    }
+    let count = rows.dimension();
+    let mut steps = memory::filled(count, [Step::NONE; 2])?;
+    for row in 0..rows.count() {
+        match rows.first_two(row) {
+            (0, _) => {}
+            (1, [(unknown, entry), _]) => memory::push(singles, Single { row, unknown, entry })?,
+            (_, [(first, _), (second, _)]) => {
+                for (j, next) in [(first, second), (second, first)] {
+                    let slot = usize::from(steps[j][0].row != NO_LINK);
+                    if std::mem::replace(&mut steps[j][slot], Step { row, next }).row != NO_LINK {
+                        return Ok(None);
+                    }
+                }
+            }
+        }
+    }
+    let mut members = Vec::new();
+    memory::reserve(&mut members, count)?;
+    for first in 0..count {
+        if steps[first][1].row == NO_LINK {
+            let last = walk(first, &steps, &mut members);
+            // A second link keeps the path from being walked again from this end.
+            steps[last][1].row = 0;
+        }
+    }
+    let is_usable = members.len() == count && set_scales(rows, unit, &mut members);
+    Ok(is_usable.then_some(Paths::Listed(members)))
+}
+
+/// Appends the path from the `first` unknown to the `members`, which have room. Returns the last.
+fn walk(first: usize, steps: &[[Step; 2]], members: &mut Vec<Member>) -> usize {
+    let mut unknown = first;
+    let mut step = steps[first][0];
+    loop {
+        members.push(Member { unknown, scale: 1.0, link: step.row, entry: 1.0 });
+        if step.row == NO_LINK {
+            return unknown;
+        }
+        unknown = step.next;
+        step = steps[unknown][usize::from(steps[unknown][0].row == step.row)];
+    }
+}
+
+/// Gives the `members` their scales and entries. Returns whether the scales stay in their range.
+fn set_scales(rows: Reader<'_>, unit: impl Fn(usize) -> f64, members: &mut [Member]) -> bool {
+    let mut scale = 1.0;
+    let mut first = None;
+    for member in members {
+        let first_unit = *first.get_or_insert_with(|| unit(member.unknown));
+        member.scale = scale;
+        if member.link == NO_LINK {
+            scale = 1.0;
+            first = None;
+            continue;
+        }
+        let (_, mut ends) = rows.first_two(member.link);
+        if ends[0].0 != member.unknown {
+            ends.reverse();
+        }
+        let [(_, own_entry), (next, next_entry)] = ends;
+        member.entry = own_entry;
+        // Where the caller's two entries are equally large, no rounding gathers along the path.
+        let computed = -scale * (next_entry / own_entry);
+        scale = (unit(next) / first_unit).copysign(computed);
+        if (computed - scale).abs() > SCALE_ROUNDING * scale.abs() {
+            scale = computed;
+        }
+        if !SAFE_SCALES.contains(&scale.abs()) {
+            return false;
+        }
+    }
+    true
+}
