@@ -2,7 +2,7 @@
 //! the data. That is Oettli and Prager's componentwise backward error (1964).
 
 use crate::kernels::largest_of;
-use crate::problem::{Metric, Scaled};
+use crate::problem::{Constrained, Metric, Scaled};
 
 /// A floor is this share of the data's size, so that its tolerance covers the data's rounding.
 const FLOOR: f64 = 1.0 / 64.0;
@@ -19,13 +19,28 @@ const LEAST_LENGTH: f64 = 1e-8;
 /// s_j, which is added to |u_j| in the terms of each row.
 #[inline(always)]
 pub(crate) fn floor(scaled: &Scaled<'_>, j: usize) -> f64 {
-    FLOOR * scaled.sizes[j].min(scaled.floor_limit)
+    floor_of(scaled.sizes[j], scaled.floor_limit)
+}
+
+#[inline(always)]
+fn floor_of(size: f64, limit: f64) -> f64 {
+    FLOOR * size.min(limit)
+}
+
+/// s_j for each unknown.
+#[inline(always)]
+pub(super) fn floors<'a>(scaled: &Scaled<'a>) -> impl ExactSizeIterator<Item = f64> + 'a {
+    let limit = scaled.floor_limit;
+    scaled.sizes.iter().map(move |&size| floor_of(size, limit))
 }
 
 /// The measure of the gradient at one point.
 #[derive(Clone, Copy)]
 pub(crate) struct Allowance<'a> {
-    scaled: &'a Scaled<'a>,
+    sizes: &'a [f64],
+    lengths: &'a [f64],
+    specks: &'a [bool],
+    force: f64,
     /// The most that a floor is taken from.
     ceiling: f64,
 }
@@ -34,28 +49,29 @@ impl<'a> Allowance<'a> {
     /// `terms` has the size of the objective's terms in each entry of the gradient, and the largest
     /// caps the floors. A fit's terms are those of its residual, so a close fit has low floors. A
     /// quadratic's are divided by sqrt(P_jj), so that a poor guess of a unit widens no floor.
-    pub fn new(scaled: &'a Scaled<'a>, target: &[f64], terms: impl Iterator<Item = f64>) -> Self {
-        let ceiling = match scaled.problem.metric {
+    #[inline(always)]
+    pub fn new(scaled: &Scaled<'a>, target: &[f64], terms: impl Iterator<Item = f64>) -> Self {
+        let Constrained { metric, lengths, specks, .. } = scaled.problem;
+        let ceiling = match metric {
             Metric::Fit { .. } => largest_of(terms),
             Metric::Hessian(_) if target.iter().any(|&slope| slope != 0.0) => {
-                let per_length = |(j, terms): (usize, f64)| match scaled.problem.length(j) {
-                    0.0 => terms,
-                    length => terms / length.max(LEAST_LENGTH),
-                };
-                largest_of(terms.enumerate().map(per_length))
+                let divisor =
+                    |&length: &f64| if length == 0.0 { 1.0 } else { length.max(LEAST_LENGTH) };
+                largest_of(terms.zip(lengths).map(|(terms, length)| terms / divisor(length)))
             }
             _ => f64::INFINITY,
         };
-        Self { scaled, ceiling }
+        let sizes = scaled.sizes;
+        Self { sizes, lengths: &lengths[..sizes.len()], specks, force: scaled.force, ceiling }
     }
 
     /// What entry `j` is measured against, given the objective's `terms` in it and the rows' `pushes`.
     #[inline(always)]
     pub fn of(&self, j: usize, terms: f64, pushes: f64) -> f64 {
-        let Self { scaled, ceiling } = *self;
-        let usual = ceiling.min(scaled.force * scaled.sizes[j]);
+        let usual = self.ceiling.min(self.force * self.sizes[j]);
         // The slope of a column of specks is the rounding of an ordinary column's.
-        let length = if scaled.problem.is_speck(j) { 1.0 } else { scaled.problem.length(j) };
+        let own_length = self.lengths[j];
+        let length = if !self.specks.is_empty() && self.specks[j] { 1.0 } else { own_length };
         let floor = FLOOR * length.max(LEAST_LENGTH) * usual;
         terms + floor + (PUSH_WEIGHT * pushes).min(LARGEST_EXCUSE * (terms + usual))
     }

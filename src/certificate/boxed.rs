@@ -4,7 +4,7 @@
 //! stricter for that, and what it refuses may still pass the full test.
 
 use super::LARGEST_ERROR;
-use super::optimality::{allowed_shift, share};
+use super::optimality::{allowed_shift, is_taken_up, share};
 use crate::kernels::largest_of;
 use crate::problem::Limits;
 
@@ -60,8 +60,7 @@ impl BoxedProgram<'_> {
         for j in 0..n {
             let (lower, upper) = self.limits.of_coordinate(j);
             let rest = pushes[j];
-            let is_taken_up = ((rest < 0.0) & (x[j] == lower)) | ((rest > 0.0) & (x[j] == upper));
-            let left = if is_taken_up { 0.0 } else { rest };
+            let left = if is_taken_up(rest, x[j], (lower, upper)) { 0.0 } else { rest };
             is_feasible &= (lower <= x[j]) & (x[j] <= upper);
             linear += x[j] * f[j];
             along_x += x[j] * rest;

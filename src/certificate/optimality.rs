@@ -7,11 +7,12 @@
 //! A fit's gradient is taken from a witness y of the residual t - Ku. Its terms are then those of K'y,
 //! which the rounding of u does not enter.
 
-use super::{Allowance, Certificate, ENTRY_FLOOR, LARGEST_ERROR, ROW_ROUNDING, floor};
+use super::allowance::floors;
+use super::{Allowance, Certificate, ENTRY_FLOOR, LARGEST_ERROR, ROW_ROUNDING};
 use crate::Error;
 use crate::algebra::generators::Columns;
 use crate::algebra::terms::ScaledColumns;
-use crate::kernels::{DoubleDoubleVector, largest_of};
+use crate::kernels::{DoubleDoubleVector, Scalar, largest_of};
 use crate::problem::{Answer, Metric, Multipliers, Scaled};
 use crate::runtime::memory;
 
@@ -105,23 +106,22 @@ pub(super) fn check(
 /// along a ray the terms of the gradient excuse any slope, but this is then the objective itself.
 fn descent_along_u(scaled: &Scaled<'_>, Answer { x, rest, .. }: &Answer) -> f64 {
     let entries = x.iter().zip(rest).zip(scaled.bounds);
-    entries
-        .map(|((u, rest), (lower, upper))| if lower < u && u < upper { u * rest } else { 0.0 })
-        .sum()
+    entries.map(|((u, rest), (lower, upper))| (u * rest).kept_if((lower < u) & (u < upper))).sum()
 }
 
 impl Scratch {
     /// The largest share of its terms by which `u` breaks a row. Infinite if it breaks a bound.
     pub(super) fn breach(&mut self, scaled: &Scaled<'_>, u: &[f64]) -> Result<f64, Error> {
-        let reach = u.iter().enumerate().map(|(j, u)| u.abs() + floor(scaled, j));
-        memory::assign(&mut self.reach, reach)?;
+        let isa = scaled.team().isa;
+        let reach = u.iter().zip(floors(scaled)).map(|(u, floor)| u.abs() + floor);
+        memory::compute(isa, &mut self.reach, reach)?;
         memory::resize(&mut self.values, scaled.sides.len(), 0.0)?;
         scaled.normals().price(scaled.team(), Columns::All, u, &mut self.values);
-        let obeys = |(u, (lower, upper)): (&f64, &(f64, f64))| lower <= u && u <= upper;
-        if !u.iter().zip(scaled.bounds).all(obeys) {
+        let obeys = |(u, (lower, upper)): (&f64, &(f64, f64))| (lower <= u) & (u <= upper);
+        if isa.count(u.iter().zip(scaled.bounds).map(obeys)) < u.len() {
             return Ok(f64::INFINITY);
         }
-        Ok(scaled.team().isa.vectorize(
+        Ok(isa.vectorize(
             #[inline(always)]
             || {
                 let mut worst = 0f64;
@@ -196,13 +196,13 @@ impl Scratch {
                 let columns = ScaledColumns { matrix: hessian.matrix(), factors: &[] };
                 columns.price(scaled.team(), u, &mut self.slopes);
                 let linear = isa.dot(t, u);
+                let products = self.slopes.iter();
+                let size = isa.largest_of(products.clone().map(|it| it.0));
+                let size = size.max(isa.largest_magnitude(t)).max(scaled.force * scaled.size);
+                let rounding = f64::EPSILON * isa.largest_of(products.map(|it| it.1));
                 let mut curved = 0.0;
-                let mut size = scaled.force * scaled.size;
-                let mut rounding = 0f64;
                 for (((slope, terms), t), u) in self.slopes.iter_mut().zip(t).zip(u) {
                     curved += u * *slope;
-                    size = size.max(slope.abs()).max(t.abs());
-                    rounding = rounding.max(f64::EPSILON * *terms);
                     *slope = -(*slope + t);
                     *terms += t.abs();
                 }
@@ -267,13 +267,11 @@ impl Scratch {
         memory::assign(&mut answer.rest, rest.heads.iter().copied())?;
         memory::assign(pushes, slopes.iter().map(|_| 0.0))?;
 
-        let allowance = Allowance::new(scaled, scaled.target, slopes.iter().map(|slope| slope.1));
         let worst = |pushes: &[f64]| {
-            largest_of(rest.heads.iter().zip(&answer.x).enumerate().map(|(j, (&rest, &u))| {
-                let (lower, upper) = scaled.bounds[j];
-                let is_taken_up = ((rest < 0.0) & (u == lower)) | ((rest > 0.0) & (u == upper));
-                if is_taken_up { 0.0 } else { share(rest, allowance.of(j, slopes[j].1, pushes[j])) }
-            }))
+            team.isa.vectorize(
+                #[inline(always)]
+                || largest_left(scaled, answer, slopes, pushes),
+            )
         };
         let without_pushes = worst(pushes);
         if without_pushes <= PLAINLY_WITHIN * scaled.tolerance {
@@ -288,6 +286,34 @@ impl Scratch {
         );
         Ok(worst(pushes))
     }
+}
+
+/// The largest share of its allowance in an entry of the answer's rest that no bound takes up.
+#[inline(always)]
+fn largest_left(
+    scaled: &Scaled<'_>,
+    answer: &Answer,
+    slopes: &[(f64, f64)],
+    pushes: &[f64],
+) -> f64 {
+    let allowance = Allowance::new(scaled, scaled.target, slopes.iter().map(|slope| slope.1));
+    let n = scaled.sizes.len();
+    let [u, rest, pushes] = [&answer.x[..n], &answer.rest[..n], &pushes[..n]];
+    let slopes = &slopes[..n];
+    let bounds = &scaled.bounds[..n];
+    largest_of((0..n).map(
+        #[inline(always)]
+        |j| {
+            let left = rest[j].kept_if(!is_taken_up(rest[j], u[j], bounds[j]));
+            share(left, allowance.of(j, slopes[j].1, pushes[j]))
+        },
+    ))
+}
+
+/// Whether the bounds of an unknown at `u` take up this `rest` of minus the gradient.
+#[inline(always)]
+pub(super) fn is_taken_up(rest: f64, u: f64, (lower, upper): (f64, f64)) -> bool {
+    ((rest < 0.0) & (u == lower)) | ((rest > 0.0) & (u == upper))
 }
 
 /// Subtracts N lambda from the heads of `rest`, in double-double, which large multipliers do not blur.

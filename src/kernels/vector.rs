@@ -35,6 +35,43 @@ impl Isa {
         dispatch!(self, x.len(), largest(x, true))
     }
 
+    /// [`largest_of`], compiled for these instructions.
+    #[inline(always)]
+    pub fn largest_of(self, values: impl Iterator<Item = f64>) -> f64 {
+        self.vectorize(
+            #[inline(always)]
+            || largest_of(values),
+        )
+    }
+
+    /// Sets `out` to the `values`, in a loop that is compiled for these instructions.
+    #[inline(always)]
+    pub fn fill(self, out: &mut [f64], values: impl Iterator<Item = f64>) {
+        self.vectorize(
+            #[inline(always)]
+            || {
+                for (out, value) in out.iter_mut().zip(values) {
+                    *out = value;
+                }
+            },
+        );
+    }
+
+    /// The number of `conditions` that hold, in such a loop.
+    #[inline(always)]
+    pub fn count(self, conditions: impl Iterator<Item = bool>) -> usize {
+        self.vectorize(
+            #[inline(always)]
+            || {
+                let mut count = 0;
+                for holds in conditions {
+                    count += usize::from(holds);
+                }
+                count
+            },
+        )
+    }
+
     /// The index that maximises slope^2 / (|curvature| + ridge) to six digits, among slopes above
     /// `floor` with finite curvature.
     pub fn steepest(
@@ -67,7 +104,11 @@ impl Isa {
 /// are, and a maximum of integers vectorises.
 #[inline(always)]
 pub(crate) fn largest_of(values: impl Iterator<Item = f64>) -> f64 {
-    f64::from_bits(values.map(|value| value.abs().to_bits() as i64).fold(0, i64::max) as u64)
+    let mut largest = 0;
+    for value in values {
+        largest = (value.abs().to_bits() as i64).max(largest);
+    }
+    f64::from_bits(largest as u64)
 }
 
 #[inline(always)]

@@ -71,12 +71,14 @@ impl<'a> Measured<'a> {
         sample: Sample<'_>,
     ) -> Result<Self, Error> {
         let (matrix, root): (_, fn(f64) -> f64) = match objective {
-            Objective::Distance => return Ok(Self::identity(Vec::new())),
+            Objective::Distance => {
+                return Self::identity(memory::filled(constraints.normals.dimension(), 1.0)?);
+            }
             Objective::Fit(c) => (c, |weight| weight),
             Objective::Quadratic(h) => (h, f64::sqrt),
         };
         if let Some(units) = units_of_diagonal(matrix, root)? {
-            return Ok(Self::identity(units));
+            return Self::identity(units);
         }
         match objective {
             Objective::Fit(c) => Self::fit(team, c, constraints, sample),
@@ -84,8 +86,9 @@ impl<'a> Measured<'a> {
         }
     }
 
-    fn identity(units: Vec<f64>) -> Self {
-        Self { metric: Metric::Identity, units, lengths: Vec::new(), specks: Vec::new() }
+    fn identity(units: Vec<f64>) -> Result<Self, Error> {
+        let lengths = memory::filled(units.len(), 1.0)?;
+        Ok(Self { metric: Metric::Identity, units, lengths, specks: Vec::new() })
     }
 
     fn fit(

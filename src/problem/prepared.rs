@@ -25,12 +25,12 @@ pub(crate) struct Constrained<'a> {
     pub kind: Kind,
     pub metric: Metric<'a>,
     pub constraints: Constraints,
-    /// Empty if all are 1. They are powers of two unless the metric is the identity.
-    units: Vec<f64>,
-    /// The square root of each unknown's curvature, which is at most about 1. Empty if all are 1.
-    lengths: Vec<f64>,
+    /// They are powers of two unless the metric is the identity.
+    pub units: Vec<f64>,
+    /// The square root of each unknown's curvature, which is at most about 1.
+    pub lengths: Vec<f64>,
     /// Whether each column of a fit holds only rounding. Empty if none does.
-    specks: Vec<bool>,
+    pub specks: Vec<bool>,
 }
 
 impl<'a> Prepared<'a> {
@@ -104,12 +104,12 @@ impl<'a> Constrained<'a> {
 
     #[inline(always)]
     pub fn unit(&self, j: usize) -> f64 {
-        *self.units.get(j).unwrap_or(&1.0)
+        self.units[j]
     }
 
     #[inline(always)]
     pub fn length(&self, j: usize) -> f64 {
-        *self.lengths.get(j).unwrap_or(&1.0)
+        self.lengths[j]
     }
 
     /// Whether column `j` of a fit holds only rounding that stands for zeros.

@@ -182,7 +182,7 @@ impl Dual {
     fn write(&self, scaled: &Scaled<'_>, answer: &mut Answer) -> Result<(), Error> {
         let Self { point, witness, extras, .. } = self;
         let x = if point.support.is_empty() { scaled.target } else { witness.y() };
-        scaled.clamp_into(x.iter().copied(), &mut answer.x)?;
+        scaled.clamp_into(x, &mut answer.x)?;
         answer.multipliers.clear();
         for (k, (column, head)) in point.entries().enumerate() {
             let tail = *witness.lost_weights.get(k).unwrap_or(&0.0);

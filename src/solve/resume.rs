@@ -71,7 +71,7 @@ impl Fallback<'_> {
         for start in [self.start, &[]] {
             posed.read_start(start, spare)?;
             if spare.x.is_empty() {
-                scaled.clamp_into(std::iter::empty(), &mut spare.x)?;
+                scaled.clamp_into(&[], &mut spare.x)?;
             }
             spare.multipliers.clear();
             scaled.set_residual(spare)?;

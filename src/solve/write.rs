@@ -9,6 +9,7 @@
 
 use super::driver::Outcome;
 use crate::certificate::Claim;
+use crate::kernels::Scalar;
 use crate::problem::{Answer, Kind, Outputs, Posed, Scaled, Written};
 use crate::runtime::threads::Halt;
 use crate::types::DEFAULT_TOLERANCE;
@@ -91,52 +92,68 @@ fn write_point(
     let problem = scaled.problem;
     let u = &answer.x;
     let unit = scaled.unit;
+    let isa = scaled.team().isa;
     if problem.kind == Kind::Polyhedron {
-        for (j, z) in z.iter_mut().enumerate() {
-            // An entry that has not moved is the caller's own, even if it underflows in our unit.
+        write_unknowns(scaled, u, z);
+        // An entry that has not moved is the caller's own, even if it underflows in our unit.
+        for (j, z) in z.iter_mut().enumerate().filter(|&(j, _)| u[j] == scaled.target[j]) {
             let (lower, upper) = scaled.limits.of_coordinate(j);
-            let is_unmoved = u[j] == scaled.target[j];
-            *z = if is_unmoved { b[j].max(lower).min(upper) } else { caller_x(scaled, j, u[j]) };
+            *z = b[j].max(lower).min(upper);
         }
         let in_range = weights.is_none_or(|out| write_multipliers(scaled, answer, unit, out));
         return Written { support: answer.multipliers.rows.len(), in_range };
     }
-    for (i, z) in z.iter_mut().enumerate() {
-        *z = match problem.kind {
-            Kind::Fit if problem.is_projection() => (u[i] - scaled.target[i]) * unit,
-            Kind::Fit => 0.0 - answer.witness.y()[i] * unit,
-            _ if claim == Claim::Unbounded => answer.ray[i] * problem.unit(i),
-            _ => 0.0,
-        };
+    match problem.kind {
+        Kind::Fit if problem.is_projection() => {
+            isa.fill(z, u.iter().zip(scaled.target).map(move |(u, t)| (u - t) * unit));
+        }
+        Kind::Fit => isa.fill(z, answer.witness.y().iter().map(move |y| 0.0 - y * unit)),
+        _ if claim == Claim::Unbounded => {
+            isa.fill(z, answer.ray.iter().zip(&problem.units).map(|(entry, unit)| entry * unit));
+        }
+        _ => z.fill(0.0),
     }
     let x = weights.unwrap_or_default();
-    let mut lost = 0.0;
-    for (j, x) in x.iter_mut().enumerate() {
-        *x = caller_x(scaled, j, u[j]) + 0.0;
-        if !x.is_normal() {
-            lost += (*x / problem.unit(j) / unit - u[j]).abs();
-        }
-    }
-    let mut in_range = lost <= f64::EPSILON * scaled.team().isa.norm(u);
+    write_unknowns(scaled, u, x);
+    x.iter_mut().for_each(|x| *x += 0.0);
+    let may_have_lost = |(x, &u): (&f64, &f64)| !x.is_normal() & ((u != 0.0) | (*x != 0.0));
+    let mut in_range = isa.count(x.iter().zip(u).map(may_have_lost)) == 0 || {
+        let abnormal = (0..x.len()).filter(|&j| !x[j].is_normal());
+        let lost: f64 = abnormal.map(|j| (x[j] / problem.unit(j) / unit - u[j]).abs()).sum();
+        lost <= f64::EPSILON * isa.norm(u)
+    };
     if claim == Claim::Unbounded {
         multipliers.fill(0.0);
     } else if let Some((of_rows, of_bounds)) = multipliers.split_at_mut_checked(scaled.sides.len())
     {
         write_multipliers(scaled, answer, unit, of_rows);
-        write_bound_multipliers(scaled, answer, unit, |j, bound| u[j] == bound, of_bounds);
-        in_range &= multipliers.iter().all(|multiplier| multiplier.is_finite());
+        write_bound_multipliers(scaled, &answer.rest, Some(u), unit, of_bounds);
+        in_range &= isa.largest_of(multipliers.iter().copied()).is_finite();
     }
-    Written { support: x.iter().filter(|&&x| x != 0.0).count(), in_range }
+    Written { support: isa.count(x.iter().map(|&x| x != 0.0)), in_range }
 }
 
-/// x_j for this `u`, without the rounding that would move it off a bound.
-fn caller_x(scaled: &Scaled<'_>, j: usize, u: f64) -> f64 {
-    let (lower, upper) = scaled.limits.of_coordinate(j);
-    match scaled.bounds[j] {
-        (bound, _) if u == bound => lower,
-        (_, bound) if u == bound => upper,
-        _ => (u * scaled.unit * scaled.problem.unit(j)).max(lower).min(upper),
-    }
+/// Writes `x` for this `u`, unless it is empty, without the rounding that would move it off a bound.
+fn write_unknowns(scaled: &Scaled<'_>, u: &[f64], x: &mut [f64]) {
+    let Scaled { limits, unit, .. } = *scaled;
+    let n = x.len();
+    let u = &u[..n];
+    let bounds = &scaled.bounds[..n];
+    let units = &scaled.problem.units[..n];
+    scaled.team().isa.vectorize(
+        #[inline(always)]
+        move || {
+            limits.for_each_coordinate(
+                n,
+                #[inline(always)]
+                move |j, (lower, upper)| {
+                    let between = (u[j] * unit * units[j]).max(lower).min(upper);
+                    let unless_lower = if u[j] == bounds[j].1 { upper } else { between };
+                    x[j] = if u[j] == bounds[j].0 { lower } else { unless_lower };
+                },
+            )
+        },
+    );
 }
 
 /// x is NaN, and the multipliers are the proof, which has no unit of its own.
@@ -149,7 +166,7 @@ fn write_proof(scaled: &Scaled<'_>, proof: &Answer, outputs: Outputs<'_>) {
     }
     if let Some((of_rows, of_bounds)) = multipliers.split_at_mut_checked(scaled.sides.len()) {
         write_multipliers(scaled, proof, 1.0, of_rows);
-        write_bound_multipliers(scaled, proof, 1.0, |_, bound| bound.is_finite(), of_bounds);
+        write_bound_multipliers(scaled, &proof.rest, None, 1.0, of_bounds);
     }
 }
 
@@ -171,19 +188,23 @@ fn write_multipliers(scaled: &Scaled<'_>, answer: &Answer, unit: f64, out: &mut 
     lost == 0.0 || lost <= DEFAULT_TOLERANCE * (scaled.length + answer.multipliers.one_norm())
 }
 
-/// Writes what each bound that `is_reached` takes up of the answer's rest, times `unit`.
+/// Writes what the bounds take up of the `rest`, times `unit`: those that the point `u` is at, or for a
+/// proof, which has none, all that are finite.
 fn write_bound_multipliers(
     scaled: &Scaled<'_>,
-    answer: &Answer,
+    rest: &[f64],
+    u: Option<&[f64]>,
     unit: f64,
-    is_reached: impl Fn(usize, f64) -> bool,
     out: &mut [f64],
 ) {
+    let isa = scaled.team().isa;
+    let unknowns = rest.iter().zip(scaled.bounds).zip(&scaled.problem.units);
+    let pushes = unknowns.map(move |((&rest, &(lower, upper)), own_unit)| {
+        (rest * unit / own_unit + 0.0, if rest > 0.0 { upper } else { lower })
+    });
     out.fill(0.0);
-    for (j, (out, &rest)) in out.iter_mut().zip(&answer.rest).enumerate() {
-        let (lower, upper) = scaled.bounds[j];
-        if is_reached(j, if rest > 0.0 { upper } else { lower }) {
-            *out = rest * unit / scaled.problem.unit(j) + 0.0;
-        }
+    match u {
+        Some(u) => isa.fill(out, pushes.zip(u).map(|((push, bound), &u)| push.kept_if(u == bound))),
+        None => isa.fill(out, pushes.map(|(push, bound)| push.kept_if(bound.is_finite()))),
     }
 }

@@ -6,7 +6,7 @@ mod sizes;
 use super::{ABSURD_WEIGHT, Answer, Constrained, Kind, Limits, Metric, Multipliers, Task};
 use crate::Error;
 use crate::algebra::generators::{Columns, Generators, Source, nearest_power_of_two};
-use crate::kernels::{DoubleDouble, Scalar};
+use crate::kernels::{DoubleDouble, Isa, Scalar};
 use crate::runtime::memory;
 use crate::runtime::threads::{Context, Team};
 use crate::types::DEFAULT_TOLERANCE;
@@ -74,21 +74,22 @@ impl<'a> Scaled<'a> {
         ScaledData { target, ranges, sizes, sample }: &'a mut ScaledData,
     ) -> Result<Self, Error> {
         let n = problem.unknowns();
-        read_ranges(problem, limits, ranges)?;
-        let entry = |(j, &b): (usize, &f64)| match problem.kind {
-            Kind::Quadratic if problem.is_projection() => -b * problem.unit(j),
-            Kind::Quadratic => b * problem.unit(j),
-            _ => b,
-        };
-        memory::assign(target, b.iter().enumerate().map(entry))?;
-        if !problem.is_projection() {
+        let isa = source.context.team.isa;
+        read_ranges(isa, problem, limits, ranges)?;
+        if problem.kind == Kind::Quadratic {
+            let sign = if problem.is_projection() { -1.0 } else { 1.0 };
+            let slopes = b.iter().zip(&problem.units).map(move |(b, unit)| sign * b * unit);
+            memory::compute(isa, target, slopes)?;
+        } else {
+            memory::assign(target, b.iter().copied())?;
+        }
+        if !problem.is_projection() && problem.lengths.contains(&0.0) {
             move_idle_unknowns(problem, target, &mut ranges[..n])?;
         }
 
-        let isa = source.context.team.isa;
         let quantiles = &mut Quantiles { isa, sample };
         let pull = Pull::new(problem, target, ranges, quantiles)?;
-        let forced = size_unknowns(problem, target, ranges, pull.size, sizes)?;
+        let forced = size_unknowns(isa, problem, target, ranges, pull.size, sizes)?;
         let mut floor_limit = pull.floor_limit;
         if !problem.is_projection() && forced > 0.0 {
             floor_limit = floor_limit.min(pull.size).max(usually_forced(ranges, quantiles)?);
@@ -108,11 +109,14 @@ impl<'a> Scaled<'a> {
             false => 1.0,
         };
         let inverse = unit.recip();
-        target.iter_mut().chain(&mut *sizes).for_each(|entry| *entry *= inverse);
-        for (lower, upper) in ranges.iter_mut() {
-            *lower *= inverse;
-            *upper *= inverse;
-        }
+        isa.vectorize(
+            #[inline(always)]
+            || {
+                target.iter_mut().for_each(move |entry| *entry *= inverse);
+                sizes.iter_mut().for_each(move |size| *size *= inverse);
+                ranges.iter_mut().for_each(move |it| *it = (it.0 * inverse, it.1 * inverse));
+            },
+        );
         let pulled = match problem.metric {
             Metric::Identity => isa.norm(target),
             _ => pull.size * inverse * (n as f64).sqrt(),
@@ -205,12 +209,25 @@ impl<'a> Scaled<'a> {
         Ok(())
     }
 
-    /// Sets `x` to the point within the bounds that is nearest to `u`. Entries that are not finite
-    /// count as 0.
-    pub fn clamp_into(&self, u: impl Iterator<Item = f64>, x: &mut Vec<f64>) -> Result<(), Error> {
-        let mut u = u.map(|u| if u.is_finite() { u } else { 0.0 });
-        let clamp = |&(lower, upper): &(f64, f64)| u.next().unwrap_or(0.0).max(lower).min(upper);
-        memory::assign(x, self.bounds.iter().map(clamp))
+    /// Sets `x` to the point within the bounds that is nearest to `u`. Entries that are missing or not
+    /// finite count as 0.
+    pub fn clamp_into(&self, u: &[f64], x: &mut Vec<f64>) -> Result<(), Error> {
+        self.clamp_values_into(u.iter().map(|&u| u.kept_if(u.is_finite())), x)
+    }
+
+    /// The same for finite `values`.
+    #[inline(always)]
+    fn clamp_values_into(
+        &self,
+        values: impl ExactSizeIterator<Item = f64>,
+        x: &mut Vec<f64>,
+    ) -> Result<(), Error> {
+        let clamp = |u: f64, &(lower, upper): &(f64, f64)| u.max(lower).min(upper);
+        let given = values.len();
+        memory::resize(x, self.bounds.len(), 0.0)?;
+        self.team().isa.fill(x, values.zip(self.bounds).map(|(u, range)| clamp(u, range)));
+        x.iter_mut().zip(self.bounds).skip(given).for_each(|(x, range)| *x = clamp(0.0, range));
+        Ok(())
     }
 
     /// `y -= K u` for a fit.
@@ -238,7 +255,7 @@ impl<'a> Scaled<'a> {
     pub fn complete(&self, answer: &mut Answer) -> Result<(), Error> {
         if answer.x.is_empty() {
             let centre = if self.problem.is_projection() { self.target } else { &[] };
-            self.clamp_into(centre.iter().copied(), &mut answer.x)?;
+            self.clamp_into(centre, &mut answer.x)?;
         }
         self.set_residual(answer)
     }
@@ -259,17 +276,15 @@ impl<'a> Scaled<'a> {
         if start.iter().all(|&entry| entry == 0.0) {
             return Ok(());
         }
-        let entry = |(j, x): (usize, &f64)| match x / self.problem.unit(j) / self.unit {
-            u if u.abs() < ABSURD_WEIGHT => u,
-            _ => 0.0,
-        };
-        self.clamp_into(start.iter().enumerate().map(entry), x)?;
-        let near = TOUCHING * self.team().isa.norm(x);
-        for (u, &(lower, upper)) in x.iter_mut().zip(self.bounds) {
-            // The way to x and back has rounded.
-            let is_at = |bound: &f64| (*u - bound).abs() <= 4.0 * f64::EPSILON * u.abs();
-            *u = [lower, upper].into_iter().find(is_at).unwrap_or(*u);
-        }
+        let isa = self.team().isa;
+        let inverse = self.unit.recip();
+        let values = start.iter().zip(&self.problem.units).map(move |(x, unit)| x / unit * inverse);
+        self.clamp_values_into(values.map(|u| u.kept_if(u.abs() < ABSURD_WEIGHT)), x)?;
+        let near = TOUCHING * isa.norm(x);
+        isa.vectorize(
+            #[inline(always)]
+            || x.iter_mut().zip(self.bounds).for_each(|(u, &range)| *u = snapped(*u, range)),
+        );
         let mut values = memory::filled(self.sides.len(), 0.0)?;
         self.normals().price(self.team(), Columns::All, x, &mut values);
         for (i, (value, (lower, upper))) in values.iter().zip(self.sides).enumerate() {
@@ -302,8 +317,17 @@ impl<'a> Scaled<'a> {
     }
 }
 
+/// `u`, or the bound that it misses only by the rounding of a change of units.
+#[inline(always)]
+fn snapped(u: f64, (lower, upper): (f64, f64)) -> f64 {
+    let is_at = |bound: f64| (u - bound).abs() <= 4.0 * f64::EPSILON * u.abs();
+    let unless_lower = if is_at(upper) { upper } else { u };
+    if is_at(lower) { lower } else { unless_lower }
+}
+
 /// The bounds on u and the sides of the unit rows, before the target's own unit is applied.
 fn read_ranges(
+    isa: Isa,
     problem: &Constrained<'_>,
     limits: Limits<'_>,
     ranges: &mut Vec<(f64, f64)>,
@@ -313,9 +337,15 @@ fn read_ranges(
     let n = problem.unknowns();
     memory::resize(ranges, n + constraints.count(), (0.0, 0.0))?;
     let (bounds, sides) = ranges.split_at_mut(n);
-    limits.for_each_coordinate(n, |j, (lower, upper)| {
-        bounds[j] = (lower / problem.unit(j), upper / problem.unit(j));
-    });
+    limits.for_each_coordinate(n, |j, range| bounds[j] = range);
+    isa.vectorize(
+        #[inline(always)]
+        || {
+            for (range, unit) in bounds.iter_mut().zip(&problem.units) {
+                *range = (range.0 / unit, range.1 / unit);
+            }
+        },
+    );
     let side = |i: usize, side: f64| normals.over_length(i, constraints.prescaled(i, side));
     constraints.for_each_range(limits, |i, range| sides[i] = range);
     for (i, (lower, upper)) in sides.iter_mut().enumerate() {

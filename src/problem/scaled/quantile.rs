@@ -16,21 +16,34 @@ pub(super) struct Quantiles<'a> {
 }
 
 impl Quantiles<'_> {
-    pub fn median(&mut self, values: impl Iterator<Item = f64>) -> Result<f64, Error> {
+    pub fn median(&mut self, values: impl ExactSizeIterator<Item = f64>) -> Result<f64, Error> {
         self.at(0.5, values)
     }
 
     /// The value that has this `share` of the `values` below it, or 0 if none counts.
-    pub fn at(&mut self, share: f64, values: impl Iterator<Item = f64>) -> Result<f64, Error> {
+    pub fn at(
+        &mut self,
+        share: f64,
+        values: impl ExactSizeIterator<Item = f64>,
+    ) -> Result<f64, Error> {
         self.load(values)?;
         Ok(self.select(share))
     }
 
-    /// The `values` must know their number.
-    pub fn load(&mut self, values: impl Iterator<Item = f64>) -> Result<(), Error> {
-        self.sample.clear();
-        memory::reserve(self.sample, values.size_hint().0)?;
-        self.sample.extend(values.map(|value| if value > 0.0 { value } else { f64::INFINITY }));
+    pub fn load(&mut self, values: impl ExactSizeIterator<Item = f64>) -> Result<(), Error> {
+        memory::compute(self.isa, self.sample, values.map(counted))
+    }
+
+    /// Loads the `measure` of each lower side of the `ranges`, and then of each upper side.
+    pub fn load_sides(
+        &mut self,
+        ranges: &[(f64, f64)],
+        measure: impl Fn(f64) -> f64 + Copy,
+    ) -> Result<(), Error> {
+        memory::resize(self.sample, 2 * ranges.len(), 0.0)?;
+        let (lower, upper) = self.sample.split_at_mut(ranges.len());
+        self.isa.fill(lower, ranges.iter().map(move |it| counted(measure(it.0))));
+        self.isa.fill(upper, ranges.iter().map(move |it| counted(measure(it.1))));
         Ok(())
     }
 
@@ -69,6 +82,11 @@ impl Quantiles<'_> {
             },
         )
     }
+}
+
+#[inline(always)]
+fn counted(value: f64) -> f64 {
+    if value > 0.0 { value } else { f64::INFINITY }
 }
 
 #[inline(always)]

@@ -1,12 +1,10 @@
 //! How large a target's data say that its answer is. These sizes set the floors of the certificate,
 //! so an answer may lower them but never raise them.
 
-use std::ops::Range;
-
 use super::quantile::Quantiles;
 use super::{Scaled, distance_from_origin};
 use crate::Error;
-use crate::kernels::Scalar;
+use crate::kernels::{Isa, Scalar};
 use crate::problem::{Constrained, Groups, Kind, Metric};
 use crate::runtime::memory;
 
@@ -82,28 +80,27 @@ impl Pull {
     ) -> Result<Self, Error> {
         let slopes = target.iter().map(|entry| entry.abs());
         let gradient = quantiles.median(slopes.clone())?;
-        let curvature = |j: usize| problem.length(j).powi(2).kept_if(problem.length(j) >= FLAT);
-        let minima = slopes.enumerate().map(|(j, slope)| slope / curvature(j));
+        let curvatures = problem.lengths.iter().map(|&it| (it * it).kept_if(it >= FLAT));
+        let minima = slopes.zip(curvatures).map(|(slope, curvature)| slope / curvature);
         let free = quantiles.median(minima.clone())?;
-        let count = |is_wanted: fn(&f64) -> bool| minima.clone().filter(is_wanted).count();
-        let is_linear = count(|it| *it == f64::INFINITY) > count(|it| it.is_normal());
+        let isa = quantiles.isa;
+        let endless = isa.count(minima.clone().map(|it| it == f64::INFINITY));
+        let is_linear = endless > 0 && endless > isa.count(minima.map(f64::is_normal));
 
         // In a nearly linear program, it is the sides that bring x to a stop.
-        let is_telling = |side: f64| (side > ROUNDING * free) & (!is_linear | (side < AS_INFINITE));
-        let telling = |side: f64| if is_telling(side.abs()) { side.abs() } else { f64::INFINITY };
-        let sides = |places: Range<usize>| {
-            let ranges = ranges[places].iter();
-            ranges.clone().map(|it| telling(it.0)).chain(ranges.map(|it| telling(it.1)))
-        };
+        let most = if is_linear { AS_INFINITE } else { f64::INFINITY };
+        let is_telling = move |side: f64| (side > ROUNDING * free) & (side < most);
+        let telling = move |side: f64| side.abs().kept_if(is_telling(side.abs()));
         let n = problem.unknowns();
-        quantiles.load(sides(0..ranges.len()))?;
+        quantiles.load_sides(ranges, telling)?;
         let least = quantiles.least();
         let may_stop = is_linear || LARGEST_SPREAD * least < free || quantiles.are_half_below(free);
         let mut bounded = if may_stop { quantiles.select(0.5) } else { 0.0 };
         // A wide box, or a set of loose rows, must not outvote the others.
         let is_uneven = LARGEST_SPREAD * least < bounded;
-        for places in [0..n, n..ranges.len()].into_iter().filter(|_| is_uneven) {
-            let usual = quantiles.median(sides(places))?;
+        for ranges in [&ranges[..n], &ranges[n..]].into_iter().filter(|_| is_uneven) {
+            quantiles.load_sides(ranges, telling)?;
+            let usual = quantiles.select(0.5);
             bounded = if usual > 0.0 { bounded.min(LARGEST_SPREAD * usual) } else { bounded };
         }
         if gradient > 0.0 && bounded > 0.0 && (is_linear || bounded < free) {
@@ -120,6 +117,7 @@ impl Pull {
 /// Sets the `sizes` of the unknowns, given the size that the objective asks for as its `pull`. Returns
 /// the greatest distance from the origin that one of the `ranges` forces.
 pub(super) fn size_unknowns(
+    isa: Isa,
     problem: &Constrained<'_>,
     target: &[f64],
     ranges: &[(f64, f64)],
@@ -130,32 +128,31 @@ pub(super) fn size_unknowns(
     let n = problem.unknowns();
     // Each group's size is first gathered at its first unknown.
     memory::assign(sizes, (0..n).map(|_| 0.0))?;
-    let mut forced = 0.0;
-    for (&range, &group) in ranges.iter().zip(groups.iter().chain(row_groups)) {
-        let distance = distance_from_origin(range);
-        if distance > 0.0 {
-            sizes[group] = distance.max(sizes[group]);
-            forced = distance.max(forced);
+    let sizes = &mut sizes[..];
+    let mut raise = |group: usize, size: f64| {
+        if size > sizes[group] {
+            sizes[group] = size;
         }
+    };
+    let distances = ranges.iter().map(|&range| distance_from_origin(range));
+    let forced = isa.largest_of(distances.clone());
+    if forced > 0.0 {
+        groups.iter().chain(row_groups).zip(distances).for_each(|(&group, it)| raise(group, it));
     }
     if problem.is_projection() {
-        for (entry, &group) in target.iter().zip(groups) {
-            if entry.abs() > sizes[group] {
-                sizes[group] = entry.abs();
-            }
-        }
+        groups.iter().zip(target).for_each(|(&group, entry)| raise(group, entry.abs()));
     } else {
         // A group that the objective does not see has no size but what its own sides force.
         let least = if pull > 0.0 { pull } else { forced };
-        let has_slope = |j: usize| problem.fit().is_none() && target[j] != 0.0;
-        for j in (0..n).filter(|&j| problem.length(j) > 0.0 || has_slope(j)) {
-            if least > sizes[groups[j]] {
-                sizes[groups[j]] = least;
+        let has_slopes = problem.fit().is_none();
+        for (j, (&group, &length)) in groups.iter().zip(&problem.lengths).enumerate() {
+            if length > 0.0 || (has_slopes && target[j] != 0.0) {
+                raise(group, least);
             }
         }
     }
-    for j in 0..n {
-        sizes[j] = sizes[groups[j]];
+    for (j, &group) in groups.iter().enumerate() {
+        sizes[j] = sizes[group];
     }
     if !problem.is_projection() && forced > 0.0 {
         cap_by_lengths(problem, ranges, pull, sizes)?;

@@ -41,7 +41,7 @@ pub(super) fn solve(
         }
         u = if answer.multipliers.rows.is_empty() { scaled.target } else { u };
     }
-    scaled.clamp_into(u.iter().copied(), &mut answer.x)?;
+    scaled.clamp_into(u, &mut answer.x)?;
     match ending {
         Ok(Ending::Optimal) => {
             answer.witness.assign(values.heads[hard_rows.end..].iter().map(|miss| -miss))?

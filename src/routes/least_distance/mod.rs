@@ -171,7 +171,7 @@ impl Projection<'_> {
         let u = &mut self.storage.step;
         memory::assign(u, v.iter().copied())?;
         whitened.to_u(scaled.team().isa, u);
-        scaled.clamp_into(u.iter().copied(), &mut answer.x)?;
+        scaled.clamp_into(u, &mut answer.x)?;
         answer.multipliers.clear();
         for (k, weight) in point.entries() {
             let side = planes.sides[k];

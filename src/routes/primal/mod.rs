@@ -65,7 +65,7 @@ impl Route for Primal {
         };
         tally.additions += 1;
         answer.clear();
-        scaled.clamp_into(iterate.u.iter().copied(), &mut answer.x)?;
+        scaled.clamp_into(&iterate.u, &mut answer.x)?;
         for (i, &lambda) in iterate.multipliers.iter().enumerate().filter(|it| *it.1 != 0.0) {
             answer.multipliers.push(i, DoubleDouble::from(lambda))?;
         }
@@ -106,7 +106,7 @@ impl<'a> Iterate<'a> {
         for (i, normal) in iterate.normals.chunks_exact_mut(n).enumerate() {
             scaled.normals().for_each_scaled(i, |j, entry| normal[j] = entry);
         }
-        scaled.clamp_into(start.iter().copied(), &mut iterate.u)?;
+        scaled.clamp_into(start, &mut iterate.u)?;
         iterate.evaluate();
         Ok(iterate)
     }

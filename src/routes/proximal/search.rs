@@ -211,7 +211,7 @@ impl PathSearch<'_, '_> {
 
     fn write_optimum(&mut self) -> Result<Claim, Halt> {
         let Self { program: Program { scaled, .. }, face, answer, .. } = self;
-        scaled.clamp_into(face.values.heads.iter().copied(), &mut answer.x)?;
+        scaled.clamp_into(&face.values.heads, &mut answer.x)?;
         scaled.set_multipliers(face.finish(), &mut answer.multipliers)?;
         answer.witness.assign(face.evaluation.residual.heads.iter().copied())?;
         Ok(Claim::Optimal)
@@ -223,7 +223,7 @@ impl PathSearch<'_, '_> {
         let (x, y) = path.values.split_at(program.column_count());
         let x = face.best.as_ref().map_or(x, |best| &best.0);
         let y = y.iter().map(|&y| DoubleDouble::from(if y.is_finite() { y } else { 0.0 }));
-        program.scaled.clamp_into(x.iter().copied(), &mut answer.x)?;
+        program.scaled.clamp_into(x, &mut answer.x)?;
         program.scaled.set_multipliers(y, &mut answer.multipliers)?;
         Ok(program.scaled.set_residual(answer)?)
     }

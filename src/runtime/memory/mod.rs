@@ -12,6 +12,7 @@ pub(crate) use buffer::Buffer;
 use std::sync::OnceLock;
 
 use crate::Error;
+use crate::kernels::Isa;
 
 /// Makes room for `length` entries in all.
 #[inline(always)]
@@ -57,6 +58,19 @@ pub(crate) fn assign<T>(
     vector.clear();
     reserve(vector, items.len())?;
     vector.extend(items);
+    Ok(())
+}
+
+/// [`assign`] for `values` that take some arithmetic, which is compiled for the `isa`. It vectorises
+/// if they come from slices in step.
+#[inline(always)]
+pub(crate) fn compute(
+    isa: Isa,
+    vector: &mut Vec<f64>,
+    values: impl ExactSizeIterator<Item = f64>,
+) -> Result<(), Error> {
+    resize(vector, values.len(), 0.0)?;
+    isa.fill(vector, values);
     Ok(())
 }
 

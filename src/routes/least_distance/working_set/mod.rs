@@ -79,7 +79,7 @@ impl Route for WorkingSet {
         *tally = search.tally;
 
         let mut face = TableFace { scaled, table, storage, step };
-        scaled.clamp_into(face.storage.values.iter().copied(), &mut answer.x)?;
+        scaled.clamp_into(&face.storage.values, &mut answer.x)?;
         face.write_multipliers(answer)?;
         scaled.set_residual(answer)?;
         *checked = Some(settle(scaled, answer, scratch, false, |it| Ok(face.refine(it)?))?);
