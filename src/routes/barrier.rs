@@ -52,6 +52,10 @@ pub(super) struct Bound {
 }
 
 impl Bound {
+    fn place(self) -> Place {
+        if self.sign > 0.0 { Place::Lower } else { Place::Upper }
+    }
+
     /// How far inside it the unknown is if it has this `value`.
     #[inline(always)]
     pub fn room(self, value: f64) -> f64 {
@@ -186,7 +190,14 @@ impl Barrier {
     pub fn place(&self, leaning: Leaning, places: &mut [Place]) {
         let holding = self.indicator.holding(leaning, &self.slacks, &self.multipliers);
         for (bound, _) in self.bounds.iter().zip(holding).filter(|it| it.1) {
-            places[bound.unknown] = if bound.sign > 0.0 { Place::Lower } else { Place::Upper };
+            places[bound.unknown] = bound.place();
+        }
+    }
+
+    /// Places each unknown at a bound that it is within this `distance` of.
+    pub fn hold_within(&self, distance: f64, places: &mut [Place]) {
+        for (bound, _) in self.bounds.iter().zip(&self.slacks).filter(|it| *it.1 <= distance) {
+            places[bound.unknown] = bound.place();
         }
     }
 }

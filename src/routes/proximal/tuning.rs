@@ -72,6 +72,8 @@ pub(super) mod path {
     pub const LEAST_RHO: f64 = 1e-12;
     /// The factor on a damping that has held a step back.
     pub const SHARPENING: f64 = 1e-2;
+    /// The rows' relaxation may keep open a slack of this many times itself.
+    pub const RELAXED_SLACK: f64 = 1e3;
     /// The face is first tried below this mu.
     pub const NEAR: f64 = 1e-7;
     /// The face is tried again once mu has fallen to this share.

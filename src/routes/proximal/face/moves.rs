@@ -7,6 +7,7 @@ use crate::routes::barrier::Place;
 use crate::routes::proximal::tuning::face::ENOUGH;
 use crate::routes::proximal::tuning::moves::*;
 use crate::runtime::memory;
+use crate::types::DEFAULT_TOLERANCE;
 
 /// How the face changes.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,9 +66,12 @@ impl Face<'_> {
     fn doubt(&self) -> Doubt {
         let isa = self.program.scaled.team().isa;
         let (dx, dy) = self.step.heads.split_at(self.reach.len());
+        let dual = NEXT_STEP * isa.largest_magnitude(dy) + SLOPE_EFFECT * self.largest_slope();
+        // The multipliers of an exact fit are all zero, so their signs are noise.
+        let is_exact = self.evaluation.misfit <= DEFAULT_TOLERANCE;
         Doubt {
             primal: NEXT_STEP * isa.largest_magnitude(dx),
-            dual: NEXT_STEP * isa.largest_magnitude(dy) + SLOPE_EFFECT * self.largest_slope(),
+            dual: if is_exact { f64::INFINITY } else { dual },
         }
     }
 
