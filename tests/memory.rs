@@ -165,6 +165,19 @@ fn least_squares_survives_each_refusal() {
 }
 
 #[test]
+fn a_batch_on_a_chain_survives_each_refusal() {
+    let n = 12;
+    let g = DMatrix::from_fn(n - 1, n, |i, j| f64::from(j == i) - f64::from(j == i + 1));
+    let c = DMatrix::from_diagonal(&DVector::from_fn(n, |j, _| 1.0 + j as f64));
+    let targets = flat(n, 3).0;
+    let h = DVector::zeros(n - 1);
+    let solve = || ctp_lsqlin(&c, &targets, &g, &h, &one_thread()).map(|fits| fits.info[2].route);
+    let (route, ledger) = account(0, solve);
+    assert_eq!(route, Ok("chain"));
+    assert!((1..=ledger.allocations).all(|k| account(k, solve).0 == Err(Error::OutOfMemory)));
+}
+
+#[test]
 fn a_prepared_fit_survives_each_refusal_and_then_solves() {
     let ((a, b), g, h) = (flat(40, 6), flat(9, 6).0, DVector::repeat(9, 0.01));
     let solve = || {

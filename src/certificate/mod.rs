@@ -32,7 +32,7 @@ use crate::problem::{Answer, Posed};
 
 /// Large entries of x that cancel make the rounding far larger than the data. Past this share of the
 /// data's own size, the answer is too uncertain to certify.
-const LARGEST_ERROR: f64 = 1e-8;
+pub(crate) const LARGEST_ERROR: f64 = 1e-8;
 
 /// What a route says of its answer.
 #[derive(Clone, Copy, Debug, PartialEq)]

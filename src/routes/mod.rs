@@ -29,7 +29,7 @@ mod shared;
 pub(crate) mod stall;
 
 pub(crate) use algorithm_1::{AlgorithmOne, Truncation};
-pub(crate) use direct::{AsGiven, Direct, Found};
+pub(crate) use direct::{AsGiven, Direct, Found, Given};
 pub(crate) use dual_pivots::DualPivots;
 pub(crate) use general::General;
 pub(crate) use least_distance::LeastDistance;

@@ -2,12 +2,12 @@
 
 use std::sync::OnceLock;
 
-use super::{cost, direct, least_distance, proximal};
+use super::{AsGiven, Given, cost, direct, least_distance, proximal};
 use crate::Error;
 use crate::algebra::generators::Gram;
 use crate::algebra::sparse::SparseMatrix;
 use crate::certificate::is_convex;
-use crate::problem::{Kind, Limits, Metric, Prepared};
+use crate::problem::{Limits, Metric, Prepared};
 use crate::runtime::memory;
 use crate::runtime::threads::{Context, Team, unless_cancelled};
 
@@ -24,7 +24,7 @@ pub(crate) struct Shared {
     pub(super) has_many_targets: bool,
     is_convex: OnceLock<bool>,
     pub(super) direct: direct::Recognised,
-    as_given: OnceLock<Option<direct::AsGiven>>,
+    as_given: OnceLock<Option<AsGiven>>,
     pub(super) whitened: OnceLock<Option<least_distance::Whitened>>,
     /// The rows of G above those of K, for the general route.
     pub(super) stacked: OnceLock<SparseMatrix>,
@@ -60,20 +60,9 @@ impl Shared {
         Ok(*unless_cancelled(verdict)?.unwrap_or(&true))
     }
 
-    /// A polyhedron or a hull as a direct method takes it, if one does.
-    pub fn as_given(
-        &self,
-        team: &Team,
-        problem: &Prepared<'_>,
-    ) -> Result<Option<&direct::AsGiven>, Error> {
-        let kind = problem.layout().kind;
-        let points = problem.weighted().map(|it| it.columns.matrix());
-        let constraints = problem.constrained().map(|it| &it.constraints);
-        let find = || match kind {
-            Kind::Polyhedron | Kind::Hull => direct::AsGiven::find(team, kind, points, constraints),
-            _ => Ok(None),
-        };
-        Ok(memory::once(&self.as_given, find)?.as_ref())
+    /// The `given` problem as a direct method takes it, if one does.
+    pub fn as_given(&self, team: &Team, given: Given<'_>) -> Result<Option<&AsGiven>, Error> {
+        Ok(memory::once(&self.as_given, || AsGiven::find(team, given))?.as_ref())
     }
 
     /// The inner products for a call with this number of `targets`. Without them, as when the call

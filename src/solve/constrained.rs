@@ -4,13 +4,12 @@
 
 use nalgebra::DMatrixView;
 
-use super::direct::DirectProblem;
 use super::simple_rows::SimpleRows;
 use super::{Call, Chunk, Facts, Minimised, Onto, Program, Reusable, Wanted, run};
 use crate::problem::{
     Constrained, Constraints, Kind, Layout, Limits, Objective, Prepared, Problem, Rows, Sample,
 };
-use crate::routes::{AsGiven, Workspace};
+use crate::routes::{AsGiven, Given, Workspace};
 use crate::runtime::threads::{Context, Team};
 use crate::{Error, Matrix, Options, Status};
 
@@ -37,14 +36,13 @@ pub(super) fn constraints_of(team: &Team, problem: Problem<'_, '_>) -> Result<Co
     Constraints::new(team, g, h, equalities)
 }
 
-/// The `problem` as a direct method takes it, if one does.
-pub(super) fn as_given(
-    team: &Team,
-    problem: Problem<'_, '_>,
-    constraints: &Constraints,
-) -> Result<Option<AsGiven>, Error> {
-    let matrix = matrix_of(problem.objective);
-    AsGiven::find(team, problem.layout().kind, Some(matrix), Some(constraints))
+/// An `objective` with its `constraints`.
+pub(super) fn given<'a>(objective: Objective<'a>, constraints: &'a Constraints) -> Given<'a> {
+    match objective {
+        Objective::Distance => Given::Polyhedron(constraints),
+        Objective::Fit(c) => Given::Fit(c, constraints),
+        Objective::Quadratic(h) => Given::Quadratic(h, constraints),
+    }
 }
 
 /// Solves a `program`, which has linear rows and a matrix in its objective.
@@ -61,22 +59,23 @@ pub(crate) fn minimise(
     let layout = problem.layout();
     let matrix = matrix_of(problem.objective);
     let mut fresh = None;
-    let mut found = None;
-    let (constraints, given, kept) = match program {
+    let found;
+    let (constraints, direct, kept) = match program {
         Program::Fresh(_) => {
             let constraints = &*fresh.insert(constraints_of(team, problem)?);
-            (constraints, found.insert(as_given(team, problem, constraints)?).as_ref(), None)
+            found = AsGiven::find(team, given(problem.objective, constraints))?;
+            (constraints, found.as_ref(), None)
         }
         Program::Prepared(it) => (&it.constraints, it.as_given.as_ref(), Some(it)),
     };
     let mut call = Call::new(layout, targets, options)?;
     let count = targets.ncols();
     let mut begun = None;
-    if let Some(given) = given.filter(|_| call.may_solve_directly()) {
+    if let Some(direct) = direct.filter(|_| call.may_solve_directly()) {
         let mut results = Minimised::new(layout, count, wanted)?;
-        let direct = DirectProblem { given, constraints: Some(constraints) };
+        let given = given(problem.objective, constraints);
         let outputs = &mut results.chunk(count, facts.reborrow());
-        if call.solve_directly(context, direct, &mut Workspace::default(), outputs)? {
+        if call.solve_directly(context, given, direct, &mut Workspace::default(), outputs)? {
             return Ok(results.finish(team.isa, layout, wanted, Status::Optimal));
         }
         begun = Some(results);

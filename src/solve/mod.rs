@@ -31,12 +31,11 @@ use std::ops::Range;
 use nalgebra::DMatrixView;
 
 use crate::problem::{Layout, Limits, PerTarget, Prepared, Problem};
-use crate::routes::{Job, Shared};
+use crate::routes::{Given, Job, Shared};
 use crate::runtime::threads::Context;
 use crate::types::{DEFAULT_TOLERANCE, column_of};
 use crate::{Error, Method, NonFinite, Options, Status};
 use chunk::graver;
-use direct::DirectProblem;
 use driver::Driver;
 use few_columns::{solve_many, solve_on_hessian, solve_tall};
 use finite::{check_finite, is_finite};
@@ -172,13 +171,11 @@ impl<'a> Call<'a> {
         mut outputs: Chunk<'_>,
     ) -> Result<Status, Error> {
         if self.may_solve_directly()
-            && let Some(given) = shared.as_given(&context.team, problem)?
+            && let Some(given) = Given::of(problem)
+            && let Some(direct) = shared.as_given(&context.team, given)?
+            && self.solve_directly(context, given, direct, driver.workspace(), &mut outputs)?
         {
-            let constraints = problem.constrained().map(|it| &it.constraints);
-            let problem = DirectProblem { given, constraints };
-            if self.solve_directly(context, problem, driver.workspace(), &mut outputs)? {
-                return Ok(Status::Optimal);
-            }
+            return Ok(Status::Optimal);
         }
         let plan = self.plan(context, problem, shared, outputs.targets.clone())?;
         if let Some(status) = solve_many(context, self, &plan, &mut outputs)? {

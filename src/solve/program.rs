@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::OnceLock;
 
 use super::Reusable;
-use super::constrained::{as_given, constraints_of};
+use super::constrained::{constraints_of, given};
 use crate::problem::{Constrained, Constraints, Objective, Prepared, Problem, Rows, Sample};
 use crate::routes::AsGiven;
 use crate::runtime::memory;
@@ -67,7 +67,7 @@ impl<'a> ReusableProgram<'a> {
             objective,
             g,
             equalities: memory::collect(equalities.iter().copied())?,
-            as_given: as_given(team, problem, &constraints)?,
+            as_given: AsGiven::find(team, given(objective, &constraints))?,
             constraints,
             scaled,
             cone: OnceLock::new(),

@@ -52,8 +52,8 @@ impl Route {
             Self::FewColumns => "few columns",
             Self::Tall => "tall",
             Self::Proximal => "proximal",
-            Self::OneRow => "one row",
-            Self::Chain => "chain",
+            Self::OneRow => "scaled one row",
+            Self::Chain => "scaled chain",
         }
     }
 }

@@ -1,7 +1,10 @@
 //! The direct routes, through every function that can pose a problem for them.
 
 use ctp::nalgebra::{DMatrix, DVector};
-use ctp::{Info, Options, Route, Set, Status, ctp_polyhedron, ctp_project, ptp_project};
+use ctp::{
+    Info, NonFinite, Options, Route, Set, Status, ctp_lsqlin, ctp_polyhedron, ctp_project,
+    ptp_project,
+};
 use fastrand::Rng;
 
 use crate::support::constraints::{Constraints, INF, differences};
@@ -17,21 +20,40 @@ use crate::support::{
 
 const SEEDS: u64 = 1500;
 
-/// Holds each answer of a `trial` to its verdict, and demands that nearly all are the `route`'s own.
-/// Rounding can leave a set without interior a little empty, and the route then gives way.
-fn for_seeds(route: Route, trial: impl Fn(&mut Rng, usize) -> (Info, Result<(), String>)) {
+/// Only a problem with this number of unknowns is tried on the caller's own numbers.
+const LEAST_AS_GIVEN: usize = 12;
+
+/// Holds each answer of a `trial` to its verdict, and demands that nearly all come by the route of this
+/// `name`. Rounding can leave a set without interior a little empty, and the route then gives way. The
+/// short certificate has no floors, and leaves to the driver the chains with the widest weights whose
+/// rows have been rounded.
+fn for_seeds(name: &str, trial: impl Fn(&mut Rng, usize) -> (Info, Result<(), String>)) {
     let mut others = Vec::new();
+    let mut left_to_driver = 0;
     for seed in 0..SEEDS {
         let rng = &mut Rng::with_seed(seed);
         let most = one_of(rng, [6, 20, 70]);
-        let n = rng.usize(3..=most);
+        let n = rng.usize(3..=most) + if name.starts_with("scaled") { 0 } else { LEAST_AS_GIVEN };
         let (info, verdict) = trial(rng, n);
-        assert_eq!(verdict, Ok(()), "{route:?}, seed {seed}: {info:?}");
-        if info.route != route_name(route) {
+        assert_eq!(verdict, Ok(()), "{name}, seed {seed}: {info:?}");
+        if !info.route.ends_with(name) {
             others.push(seed);
+        } else if info.route != name {
+            left_to_driver += 1;
         }
     }
-    assert!(others.len() as u64 <= SEEDS / 50, "{route:?} gave way on {others:?}");
+    assert!(left_to_driver <= SEEDS / 6, "{name}: {left_to_driver}");
+    assert!(
+        others.len() as u64 <= SEEDS / 50,
+        "{name} gave way on {} seeds: {others:?}",
+        others.len()
+    );
+}
+
+/// The options that lead to a `route` on the caller's own numbers, and in the driver, each with its name.
+fn both_forms(route: Route) -> [(Options<'static>, &'static str); 2] {
+    let scaled = route_name(route);
+    [(Options::default(), scaled.strip_prefix("scaled ").unwrap()), (on_route(route), scaled)]
 }
 
 fn for_sets(trial: impl Fn(&mut Rng, Polyhedron, Options) -> (Info, Result<(), String>)) {
@@ -40,10 +62,12 @@ fn for_sets(trial: impl Fn(&mut Rng, Polyhedron, Options) -> (Info, Result<(), S
         (Route::Chain, simplest::chain),
     ];
     for (route, family) in families {
-        for_seeds(route, |rng, n| {
-            let set = family(rng, n);
-            trial(rng, set, on_route(route))
-        });
+        for (options, name) in both_forms(route) {
+            for_seeds(name, |rng, n| {
+                let set = family(rng, n);
+                trial(rng, set, options)
+            });
+        }
     }
 }
 
@@ -96,7 +120,7 @@ fn quadratic_programs() {
 
 #[test]
 fn hulls_of_diagonal_matrices() {
-    for_seeds(Route::OneRow, |rng, n| {
+    let trial = |rng: &mut Rng, n: usize, options: Options| {
         let a = DMatrix::from_diagonal(&diagonal(rng, n));
         let distance = one_of(rng, [1e-3, 1.0, 1.0, 1e6]);
         let b = &a * gaussian_vector(rng, n).map(|it| distance * it + 1.0 / n as f64);
@@ -105,23 +129,29 @@ fn hulls_of_diagonal_matrices() {
             one_of(rng, [None, Some([0.0, cap]), Some([-cap, INF]), Some([0.5 / n as f64, cap])]);
         let bounds = limits.map(|limits| limits.map(|bound| DMatrix::repeat(1, 1, bound)));
         let case = Case { bounds, ..Case::hull(a, b, None) };
-        let solution = case.solve(on_route(Route::OneRow));
+        let solution = case.solve(options);
         (solution.info, case.judge(&solution))
-    });
+    };
+    for (options, name) in both_forms(Route::OneRow) {
+        for_seeds(name, |rng, n| trial(rng, n, options));
+    }
 }
 
 #[test]
 fn cones_whose_polar_is_a_chain() {
-    for_seeds(Route::Chain, |rng, n| {
+    let trial = |rng: &mut Rng, n: usize, options: Options| {
         let mut a = differences(n, 1).transpose() * one_of(rng, [-1.0, 1.0]);
         a.column_iter_mut().for_each(|mut column| column *= power(rng, -1.0, 1.0));
         let free = (0..n - 1).filter(|_| rng.usize(..10) == 0).collect();
         let slope = normal(rng);
         let b = DVector::from_fn(n, |i, _| slope * i as f64 + normal(rng));
         let case = Case { free, ..Case::cone(a, b, None) };
-        let solution = case.solve(on_route(Route::Chain));
+        let solution = case.solve(options);
         (solution.info, case.judge(&solution))
-    });
+    };
+    for (options, name) in both_forms(Route::Chain) {
+        for_seeds(name, |rng, n| trial(rng, n, options));
+    }
 }
 
 #[test]
@@ -152,7 +182,8 @@ fn what_is_no_chain_or_has_no_point_goes_to_another_route() {
         let set = Polyhedron { b: gaussian_vector(rng, n), ..set };
         let solution = set.solve_as((&set.g).into(), Options::default());
         assert_eq!(set.judge(&solution), Ok(()), "set {number}");
-        assert!(!["one row", "chain"].contains(&solution.info.route), "set {number}");
+        let route = solution.info.route;
+        assert!(!route.ends_with("one row") && !route.ends_with("chain"), "set {number}");
     }
 }
 
@@ -211,5 +242,120 @@ fn a_long_chain_is_certified_however_long_its_pools() {
         let general = with(|it| it.route = Some(Route::General));
         let other = ctp_project(columns.view(), &y, &general).unwrap();
         assert!((&y - other.z - &fit.z).amax() < 1e-9 && (&y - polar.z - &fit.z).amax() < 1e-9);
+    }
+}
+
+/// Weighted monotone regression, by the textbook's stack.
+fn by_pooling(y: &DVector<f64>, weights: &DVector<f64>) -> DVector<f64> {
+    let mut pools: Vec<(f64, f64, usize)> = Vec::new();
+    for (y, &weight) in y.iter().zip(weights) {
+        let mut pool = (weight * y, weight, 1);
+        while let Some(last) = pools.pop_if(|last| last.0 / last.1 > pool.0 / pool.1) {
+            pool = (last.0 + pool.0, last.1 + pool.1, last.2 + pool.2);
+        }
+        pools.push(pool);
+    }
+    let levels = pools.into_iter().flat_map(|(sum, weight, count)| vec![sum / weight; count]);
+    DVector::from_iterator(y.len(), levels)
+}
+
+#[test]
+fn long_weighted_chains_need_no_driver_on_any_kind_of_data() {
+    let n = 20_000;
+    let rng = &mut Rng::with_seed(4);
+    let shapes: [fn(&mut Rng, f64) -> f64; 7] = [
+        |rng, t| 3.0 * t - 1.5 + normal(rng),
+        |rng, _| normal(rng),
+        |_, t| 0.5 - t,
+        |rng, t| f64::from(rng.f64() < t),
+        |rng, t| (4.0 * t + normal(rng)).round(),
+        |rng, t| 1.7e9 + 1e3 * t + normal(rng),
+        |rng, t| (40.0 * t).exp() * (1.0 + 0.1 * normal(rng)),
+    ];
+    let mut order = Vec::from_iter(0..n - 1);
+    for (number, shape) in shapes.into_iter().enumerate() {
+        for decades in [0.0, 0.15, 2.0] {
+            let y = DVector::from_fn(n, |i, _| shape(rng, i as f64 / n as f64));
+            let roots = DVector::from_fn(n, |_, _| power(rng, -decades, decades));
+            let scales = Vec::from_iter((1..n).map(|_| power(rng, -decades, decades)));
+            let entry = |link: usize, sign: f64| Some((*order.get(link)?, sign * scales[link]));
+            let column = |j: usize| [entry(j, 1.0), entry(j.wrapping_sub(1), -1.0)];
+            let g =
+                Compressed::from_columns(n - 1, n, |j| column(j).into_iter().flatten().collect());
+            let c = Compressed::from_columns(n, n, |j| vec![(j, roots[j])]);
+            let d = roots.component_mul(&y);
+            let fits =
+                ctp_lsqlin(c.view(), &d, g.view(), &DVector::zeros(n - 1), &Options::default())
+                    .unwrap();
+            let Info { status, route, .. } = fits.info[0];
+            assert_eq!((status, route), (Status::Optimal, "chain"), "shape {number}, {decades}");
+            let expected = by_pooling(&y, &roots.component_mul(&roots));
+            let is_right =
+                |j: usize| (fits.x[j] - expected[j]).abs() <= 1e-12 * (1.0 + expected[j].abs());
+            assert!((0..n).all(is_right), "shape {number}, {decades}");
+        }
+        rng.shuffle(&mut order);
+    }
+}
+
+#[test]
+fn a_point_of_the_set_is_returned_exactly() {
+    let n = 1000;
+    let rng = &mut Rng::with_seed(5);
+    let stairs = DVector::from_fn(n, |i, _| 0.1 * (i / 7) as f64);
+    let rows = Compressed::of(&-differences(n, 1));
+    let fit =
+        ctp_polyhedron(rows.view(), &DVector::zeros(n - 1), &stairs, &Options::default()).unwrap();
+    assert_eq!((fit.z, fit.info.distance, fit.info.route), (stairs, 0.0, "chain"));
+    let generators = -differences(n, 1).transpose();
+    let inside = &generators * DVector::from_fn(n - 1, |_, _| rng.f64());
+    let cone = ctp_project(&generators, &inside, &Options::default()).unwrap();
+    assert_eq!((cone.z, cone.info.distance, cone.info.route), (inside, 0.0, "chain"));
+    for count in LEAST_AS_GIVEN..50 {
+        let shares = DVector::from_fn(count, |_, _| rng.f64());
+        let inside = &shares / shares.sum();
+        let solution = ptp_project(identity(count).view(), &inside, &Options::default()).unwrap();
+        assert_eq!((solution.z, solution.info.distance), (inside, 0.0));
+    }
+}
+
+/// The targets are ordinary, too large and too small for the caller's own units, and unusable.
+#[test]
+fn a_batch_leaves_to_the_driver_only_the_targets_that_need_it() {
+    let n = 30;
+    let y = gaussian_vector(&mut Rng::with_seed(6), n);
+    let expected = by_pooling(&y, &DVector::repeat(n, 1.0));
+    let sizes = [1.0, 1e150, 2.0, 1e-150, f64::NAN, 3.0];
+    let targets = DMatrix::from_fn(n, sizes.len(), |i, k| sizes[k] * y[i]);
+    let options = with(|it| it.nonfinite = NonFinite::Skip);
+    let g = -differences(n, 1);
+    let h = DVector::zeros(n - 1);
+    let nearest =
+        Set::polyhedron(&g, &h, &options).unwrap().project_many(&targets, &options).unwrap();
+    let fits = ctp_lsqlin(identity(n).view(), &targets, &g, &h, &options).unwrap();
+    for (x, infos) in [(nearest.z, nearest.info), (fits.x, fits.info)] {
+        let routes = Vec::from_iter(infos.iter().map(|info| info.route));
+        assert_eq!(routes, ["chain", "scaled chain", "chain", "scaled chain", "none", "chain"]);
+        for (k, size) in sizes.into_iter().enumerate().filter(|it| !it.1.is_nan()) {
+            assert_eq!(infos[k].status, Status::Optimal);
+            assert!((x.column(k) / size - &expected).amax() <= 1e-14, "target {k}");
+        }
+        assert!(infos[4].status == Status::Skipped && x[(0, 4)].is_nan());
+    }
+}
+
+/// The generators are axes, and one more.
+#[test]
+fn cones_whose_polar_is_a_box_with_one_row() {
+    let trial = |rng: &mut Rng, n: usize, options: Options| {
+        let mut a = DMatrix::zeros(n, n + 1);
+        (0..n).for_each(|j| a[(j, j)] = one_of(rng, [-1.0, 0.0, 1.0]) * power(rng, -1.0, 1.0));
+        a.set_column(n, &gaussian_vector(rng, n));
+        let case = Case::cone(a, gaussian_vector(rng, n), None);
+        let solution = case.solve(options);
+        (solution.info, case.judge(&solution))
+    };
+    for (options, name) in both_forms(Route::OneRow) {
+        for_seeds(name, |rng, n| trial(rng, n, options));
     }
 }

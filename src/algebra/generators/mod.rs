@@ -25,6 +25,7 @@ pub(crate) use storage::Extra;
 
 use std::ops::RangeInclusive;
 
+use crate::kernels::{DoubleDouble, Isa, Scalar};
 use crate::runtime::memory;
 use crate::runtime::threads::Context;
 use crate::{Error, Matrix};
@@ -128,6 +129,17 @@ impl Generators<'_> {
     pub fn has_lengths_within(&self, range: RangeInclusive<f64>) -> bool {
         let fits = |scale: &f64| (*scale == 0.0) | range.contains(scale);
         self.prescales.is_none() && self.scales.iter().fold(true, |all, scale| all & fits(scale))
+    }
+
+    /// The sum of |a_j| times the magnitude of its weight, for a cone that is not prescaled.
+    pub fn total_length(&self, isa: Isa, weights: &[DoubleDouble]) -> f64 {
+        let add = |sum: f64, weight: DoubleDouble, scale: f64| {
+            sum + (weight.head.abs() / scale).kept_if(scale > 0.0)
+        };
+        isa.vectorize(
+            #[inline(always)]
+            || f64::sum_of(weights, &self.scales, add),
+        )
     }
 
     /// About how many entries are stored.

@@ -35,6 +35,12 @@ impl<'a> Reader<'a> {
         self.generators.dimension()
     }
 
+    /// `value` over the length of column `j`, as that is read.
+    #[inline(always)]
+    pub fn over_length(&self, j: usize, value: f64) -> f64 {
+        if self.scales.is_empty() { value * self.generators.scales[j] } else { value }
+    }
+
     /// The unscaled entries of all columns, if they are sparse.
     pub fn stored_values(&self) -> &'a [f64] {
         self.compressed.map_or(&[], |(.., values)| values)

@@ -3,6 +3,7 @@
 mod gram;
 mod optimality;
 mod proofs;
+mod separable;
 mod weights;
 
 use nalgebra::DMatrix;

@@ -3,32 +3,66 @@
 //! They need no units, so this leaves out all that the other routes do to pose a problem. It takes only
 //! numbers of moderate size.
 
-use nalgebra::DMatrixView;
-
 use super::structure::{Structure, route_for_rows};
-use super::{Direct, DirectStorage};
+use super::{Direct, DirectStorage, polar_sides};
+use crate::algebra::generators::{Generators, LIGHT};
 use crate::certificate::{MODERATE_IN_MATRIX, SeparableTest, Verified, is_moderate};
-use crate::kernels::DoubleDouble;
-use crate::problem::{Constraints, Kind, Limits, Ranges, Separable};
-use crate::routes::{RouteName, Workspace};
-use crate::runtime::memory;
+use crate::kernels::{DoubleDouble, Isa};
+use crate::problem::{Constraints, Kind, Prepared, Ranges, Separable, Task};
+use crate::routes::Workspace;
+use crate::runtime::memory::{self, Buffer};
 use crate::runtime::threads::{Halt, Team};
 use crate::{Error, Matrix};
 
-/// What all targets of such a problem share.
+/// With fewer unknowns the pivots are as quick, and a batch is quicker eight targets at a time.
+const LEAST_UNKNOWNS: usize = 12;
+
+/// A problem as the caller has given it.
+#[derive(Clone, Copy)]
+pub(crate) enum Given<'a> {
+    Cone(&'a Generators<'a>),
+    Hull(Matrix<'a>),
+    Polyhedron(&'a Constraints),
+    Fit(Matrix<'a>, &'a Constraints),
+    Quadratic(Matrix<'a>, &'a Constraints),
+}
+
+impl<'a> Given<'a> {
+    /// Absent if preparing the `problem` has changed its units.
+    pub fn of(problem: &'a Prepared<'a>) -> Option<Self> {
+        match problem.layout().kind {
+            Kind::Cone => Some(Self::Cone(problem.generators())),
+            Kind::Hull => Some(Self::Hull(problem.generators().matrix())),
+            Kind::Polyhedron => problem.constrained().map(|it| Self::Polyhedron(&it.constraints)),
+            Kind::Fit | Kind::Quadratic => None,
+        }
+    }
+
+    pub fn kind(self) -> Kind {
+        match self {
+            Self::Cone(_) => Kind::Cone,
+            Self::Hull(_) => Kind::Hull,
+            Self::Polyhedron(_) => Kind::Polyhedron,
+            Self::Fit(..) => Kind::Fit,
+            Self::Quadratic(..) => Kind::Quadratic,
+        }
+    }
+}
+
+/// What all targets of a problem share, if a direct method can take it as it is given.
 pub(crate) struct AsGiven {
-    pub kind: Kind,
     route: Direct,
     structure: Structure,
     /// The row that makes a hull's weights sum to 1.
-    sum: Option<Constraints>,
+    sum: Option<Generators<'static>>,
 }
 
 /// One target's certified answer.
 pub(crate) struct Found<'a> {
     pub problem: Separable<'a>,
+    /// For a cone, the residual.
     pub x: &'a [f64],
-    /// One for each row.
+    /// One for each row. They are a cone's weights.
     pub multipliers: &'a [DoubleDouble],
     pub verified: Verified,
     /// It has the multipliers of the bounds.
@@ -36,59 +70,74 @@ pub(crate) struct Found<'a> {
 }
 
 impl AsGiven {
-    /// For a problem of this `kind`, with the `matrix` of its objective if it has one, and with its
-    /// `constraints` unless it is a hull.
-    pub fn find(
-        team: &Team,
-        kind: Kind,
-        matrix: Option<Matrix<'_>>,
-        constraints: Option<&Constraints>,
-    ) -> Result<Option<Self>, Error> {
-        let Some(roots) = matrix.map_or(Ok(Some(Vec::new())), |it| roots_of(kind, it))? else {
-            return Ok(None);
+    pub fn find(team: &Team, given: Given<'_>) -> Result<Option<Self>, Error> {
+        let roots = match given {
+            Given::Cone(_) | Given::Polyhedron(_) => Some(Vec::new()),
+            Given::Hull(matrix) | Given::Fit(matrix, _) => roots_of(matrix, |entry| entry)?,
+            Given::Quadratic(matrix, _) => roots_of(matrix, f64::sqrt)?,
         };
-        let sum = matrix.filter(|_| kind == Kind::Hull).map(|it| sum_of(team, it.columns()));
-        let sum = sum.transpose()?;
-        let Some(Constraints { normals, .. }) = constraints.or(sum.as_ref()) else {
-            return Ok(None);
+        let Some(roots) = roots else { return Ok(None) };
+        let sum = match given {
+            Given::Hull(points) => Some(sum_of(team, points.columns())?),
+            _ => None,
         };
-        let is_moderate = |_: &Direct| normals.has_lengths_within(MODERATE_IN_MATRIX);
-        let Some(route) = route_for_rows(normals).filter(is_moderate) else { return Ok(None) };
-        let structure = Structure::of_rows(normals.reader().as_given(), roots, route, |_| 1.0)?;
-        Ok(structure.map(|structure| Self { kind, route, structure, sum }))
+        let rows = rows_of(given, &sum);
+        let has_light_rows = rows.row_weights().is_some_and(|it| it.least < LIGHT);
+        if rows.dimension() < LEAST_UNKNOWNS || has_light_rows {
+            return Ok(None);
+        }
+        let is_moderate = |_: &Direct| rows.has_lengths_within(MODERATE_IN_MATRIX);
+        let Some(route) = route_for_rows(rows).filter(is_moderate) else { return Ok(None) };
+        let structure = Structure::of_rows(rows.reader().as_given(), roots, route, |_| 1.0)?;
+        Ok(structure.map(|structure| Self { route, structure, sum }))
     }
 
-    pub fn name(&self) -> RouteName {
-        self.route.route_name()
+    /// What [`Info::route`](crate::Info::route) says.
+    pub fn name(&self) -> &'static str {
+        match self.route {
+            Direct::OneRow => "one row",
+            Direct::Chain => "chain",
+        }
     }
 
-    /// Takes the same `constraints` again. Gives way unless its answer is certified.
+    pub fn row_count(&self) -> usize {
+        self.structure.rows
+    }
+
+    /// For the `given` problem that this was found from. Gives way unless its answer is certified.
     pub fn solve<'a>(
         &'a self,
-        team: &Team,
-        constraints: Option<&'a Constraints>,
-        (b, limits): (&'a [f64], Limits<'_>),
-        tolerance: f64,
+        isa: Isa,
+        given: Given<'a>,
+        Task { b, limits, tolerance, .. }: Task<'a>,
         workspace: &'a mut Workspace,
     ) -> Result<Found<'a>, Halt> {
         let DirectStorage { centres, bounds, sides, solver, test } = &mut workspace.direct;
-        let isa = team.isa;
-        let constraints = constraints.or(self.sum.as_ref()).filter(|_| is_moderate(isa, b));
-        let constraints = constraints.ok_or(Halt::OverBudget)?;
-        let roots = &self.structure.roots;
-        let centres = self.structure.centres(b, self.kind == Kind::Quadratic, centres)?;
-        let bound = |j: usize| match self.kind {
-            Kind::Hull => limits.of(j),
-            _ => limits.of_coordinate(j),
+        if !is_moderate(isa, b) || (given.kind() == Kind::Cone && !limits.are_conic()) {
+            return Err(Halt::OverBudget);
+        }
+        let are_alike = limits.are_bounds_alike();
+        let bounds = match given {
+            Given::Cone(_) => Ranges::new(&[], Ranges::FREE),
+            Given::Hull(_) => ranges(b.len(), are_alike, |j| limits.of(j), bounds)?,
+            _ => ranges(b.len(), are_alike, |j| limits.of_coordinate(j), bounds)?,
         };
-        let side = |i: usize| constraints.range(limits, i);
+        let rows = self.row_count();
+        let sides = match given {
+            Given::Cone(_) => ranges(rows, are_alike, |j| polar_sides(limits.of(j)), sides)?,
+            Given::Hull(_) => Ranges::new(&[], (1.0, 1.0)),
+            Given::Polyhedron(it) | Given::Fit(_, it) | Given::Quadratic(_, it) => {
+                ranges(rows, it.are_sides_alike(limits), |i| it.range(limits, i), sides)?
+            }
+        };
+        let centres = self.structure.centres(b, given.kind() == Kind::Quadratic, centres)?;
         let problem = Separable {
             isa,
-            rows: constraints.normals.reader().as_given(),
-            roots,
+            rows: rows_of(given, &self.sum).reader().as_given(),
+            roots: &self.structure.roots,
             centres,
-            bounds: ranges(b.len(), limits.are_bounds_alike(), bound, bounds)?,
-            sides: ranges(constraints.count(), constraints.are_sides_alike(limits), side, sides)?,
+            bounds,
+            sides,
             size: isa.largest_magnitude(centres),
         };
         let optimum = solver.solve(&self.structure, problem, false)?;
@@ -98,30 +147,38 @@ impl AsGiven {
     }
 }
 
+/// The rows of a `given` problem, each as a column. A hull has only its `sum`.
+fn rows_of<'a>(given: Given<'a>, sum: &'a Option<Generators<'a>>) -> &'a Generators<'a> {
+    match given {
+        Given::Cone(generators) => generators,
+        Given::Hull(_) => sum.as_ref().expect("a hull has its sum"),
+        Given::Polyhedron(it) | Given::Fit(_, it) | Given::Quadratic(_, it) => &it.normals,
+    }
+}
+
 /// The roots of an objective, as [`Structure`] has them, if its `matrix` is diagonal and moderate.
-fn roots_of(kind: Kind, matrix: Matrix<'_>) -> Result<Option<Vec<f64>>, Error> {
-    let mut roots = match matrix.stored_diagonal() {
-        Some(diagonal) => memory::collect(diagonal.iter().copied())?,
+/// `root` turns an entry into one.
+fn roots_of(matrix: Matrix<'_>, root: impl Fn(f64) -> f64) -> Result<Option<Vec<f64>>, Error> {
+    let roots = match matrix.stored_diagonal() {
+        Some(diagonal) => memory::collect(diagonal.iter().map(|&entry| root(entry)))?,
         None if matrix.is_diagonal() => {
-            memory::collect((0..matrix.columns()).map(|j| matrix.entry(j, j)))?
+            memory::collect((0..matrix.columns()).map(|j| root(matrix.entry(j, j))))?
         }
         None => return Ok(None),
     };
-    if roots.iter().all(|&entry| entry == 1.0) {
+    if roots.iter().all(|&root| root == 1.0) {
         return Ok(Some(Vec::new()));
-    }
-    if kind == Kind::Quadratic {
-        roots.iter_mut().for_each(|root| *root = root.sqrt());
     }
     let (least, most) = MODERATE_IN_MATRIX.into_inner();
     let is_moderate = |root: f64| (root >= least) & (root <= most);
     Ok(roots.iter().fold(true, |all, root| all & is_moderate(root.abs())).then_some(roots))
 }
 
-/// The constraint that this number of `weights` sum to 1.
-fn sum_of(team: &Team, weights: usize) -> Result<Constraints, Error> {
-    let ones = memory::filled(weights, 1.0)?;
-    Constraints::new(team, DMatrixView::from_slice(&ones, 1, weights).into(), &[1.0], &[0])
+/// The row that sums this number of `weights`.
+fn sum_of(team: &Team, weights: usize) -> Result<Generators<'static>, Error> {
+    let mut ones = Buffer::zeros(weights)?;
+    ones.fill(1.0);
+    Generators::of_columns(team, (weights, 1), ones)
 }
 
 /// The `range` of each of `count` indices. They are `listed` unless they `are_alike`.

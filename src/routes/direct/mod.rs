@@ -20,7 +20,7 @@ mod one_row;
 mod optimum;
 mod structure;
 
-pub(crate) use as_given::{AsGiven, Found};
+pub(crate) use as_given::{AsGiven, Found, Given};
 pub(super) use structure::Recognised;
 
 use std::mem::swap;
@@ -43,18 +43,12 @@ pub(crate) enum Direct {
     Chain,
 }
 
-impl Direct {
-    fn route_name(self) -> RouteName {
+impl Route for Direct {
+    fn name(&self, _: &Job<'_>) -> RouteName {
         match self {
             Self::OneRow => RouteName::OneRow,
             Self::Chain => RouteName::Chain,
         }
-    }
-}
-
-impl Route for Direct {
-    fn name(&self, _: &Job<'_>) -> RouteName {
-        self.route_name()
     }
 
     fn cost(&self, job: &Job<'_>) -> Option<Cost> {
@@ -178,12 +172,7 @@ impl DirectStorage {
         if form.form != Form::Cone || !form.bounds.are_conic() || form.has_light_rows() {
             return Err(Halt::OverBudget);
         }
-        // A weight without a limit in some direction allows no score of that sign.
-        let side = |bound: f64, absent: f64| if bound.is_infinite() { 0.0 } else { absent };
-        let sides = |&(lower, upper): &(f64, f64)| {
-            (side(lower, f64::NEG_INFINITY), side(upper, f64::INFINITY))
-        };
-        memory::assign(&mut self.sides, form.bounds.listed().iter().map(sides))?;
+        memory::assign(&mut self.sides, form.bounds.listed().iter().copied().map(polar_sides))?;
         let problem = Separable {
             isa: form.team().isa,
             rows: form.generators().reader(),
@@ -221,6 +210,13 @@ impl SeparableSolver {
         optimum.add_multipliers_of(singles, &posed)?;
         Ok(optimum)
     }
+}
+
+/// The sides of a generator's score, given the bounds of its weight. A weight without a limit in some
+/// direction allows no score of that sign.
+fn polar_sides((lower, upper): (f64, f64)) -> (f64, f64) {
+    let side = |bound: f64, absent: f64| if bound.is_infinite() { 0.0 } else { absent };
+    (side(lower, f64::NEG_INFINITY), side(upper, f64::INFINITY))
 }
 
 /// A residual that is all rounding shows that the target is in the set.

@@ -118,7 +118,8 @@ impl Structure {
         route: Direct,
         unit: impl Fn(usize) -> f64,
     ) -> Result<Option<Self>, Error> {
-        memory::keep_heap(BYTES_PER_LINE.saturating_mul(rows.dimension() + rows.count()));
+        let linked = rows.dimension().min(rows.count() * rows.matrix().column_length());
+        memory::keep_heap(BYTES_PER_LINE.saturating_mul(linked + rows.count()));
         let mut singles = Vec::new();
         let coupling = match route {
             Direct::OneRow => Some(Coupling::OneRow(find_row(rows, &roots, &mut singles)?)),

@@ -175,8 +175,8 @@ pub fn route_name(route: Route) -> &'static str {
         Route::Proximal => "proximal",
         Route::FewColumns => "few columns",
         Route::Tall => "tall",
-        Route::OneRow => "one row",
-        Route::Chain => "chain",
+        Route::OneRow => "scaled one row",
+        Route::Chain => "scaled chain",
     }
 }
 

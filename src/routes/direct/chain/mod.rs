@@ -73,10 +73,18 @@ impl Pooling {
     }
 }
 
-/// The sides of the link after a `member`.
+/// The sides of the link after a `member`, less those that no point of the data's size comes near.
 #[inline(always)]
 fn sides_after(problem: &Separable<'_>, member: Member) -> (f64, f64) {
-    if member.link == NO_LINK { Ranges::FREE } else { problem.sides.of(member.link) }
+    if member.link == NO_LINK {
+        return Ranges::FREE;
+    }
+    let (lower, upper) = problem.sides.of(member.link);
+    let is_far = |room: f64| {
+        room > 0.0 && problem.rows.over_length(member.link, room) >= UNREACHED * problem.size
+    };
+    let lower = if lower.is_finite() && is_far(-lower) { f64::NEG_INFINITY } else { lower };
+    (lower, if upper.is_finite() && is_far(upper) { f64::INFINITY } else { upper })
 }
 
 /// The members at some places, whose links all have a side and all point the same way.
@@ -101,13 +109,12 @@ impl<'a, M: Members> Links<'a, M> {
         let (mut rises, mut falls) = (false, false);
         let mut has_ties = false;
         let mut has_gaps = false;
-        let unreached = UNREACHED * problem.size;
-        let side_of = |(lower, upper): (f64, f64)| if upper < unreached { upper } else { lower };
+        let side_of = |(lower, upper): (f64, f64)| if upper.is_finite() { upper } else { lower };
         let mut last = first;
         loop {
             let member = members.at(last);
             let (lower, upper) = sides_after(problem, member);
-            match (lower > -unreached, upper < unreached) {
+            match (lower.is_finite(), upper.is_finite()) {
                 (false, false) => break,
                 (true, true) if lower == upper => has_ties = true,
                 (true, true) => return Err(Halt::OverBudget),
