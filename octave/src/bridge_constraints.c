@@ -46,6 +46,7 @@ static void refuse_nonfinite_sides(const bridge_call *call, const bridge_matrix 
 static bridge_matrix stacked_sides(const bridge_problem *p, const bridge_matrix *above,
                                    const bridge_matrix *below) {
   const size_t m = above->rows + below->rows;
+  if (above->rows && !below->rows) return *above;
   const size_t columns = above->columns > 1 || below->columns > 1 ? p->b.columns : 1;
   double *h = host_allocate(m, columns * sizeof *h);
   for (size_t k = 0; k < columns; k++) {

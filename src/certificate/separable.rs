@@ -11,7 +11,7 @@ use pulp::Simd;
 use super::allowance::{LARGEST_EXCUSE, PUSH_WEIGHT};
 use super::optimality::allowed_shift;
 use crate::Error;
-use crate::kernels::{DoubleDouble, InStep, Isa, LANES, Octet, Octets, Scalar, octet_at, total};
+use crate::kernels::{DoubleDouble, InStep, Isa, LANES, Octet, Octets, Scalar, total};
 use crate::problem::{Ranges, Separable, clamp};
 use crate::runtime::memory;
 
@@ -20,6 +20,7 @@ pub(crate) const MODERATE_IN_MATRIX: RangeInclusive<f64> = 1e-50..=1e50;
 const MODERATE_IN_VECTOR: RangeInclusive<f64> = 1e-80..=1e80;
 
 const ZEROS: Octet = [0.0; LANES];
+const ONES: Octet = [1.0; LANES];
 
 /// Whether each of a vector's `entries` is zero or of moderate size.
 pub(crate) fn is_moderate(isa: Isa, entries: &[f64]) -> bool {
@@ -93,22 +94,76 @@ impl SeparableTest {
 }
 
 /// G'lambda in double-double, and its terms. The heads end as what that leaves of minus the gradient.
-struct Pushes<'a> {
-    heads: &'a mut [Octet],
-    tails: &'a mut [Octet],
-    terms: &'a mut [Octet],
+struct Pushes<'a, T> {
+    heads: &'a mut [T],
+    tails: &'a mut [T],
+    terms: &'a mut [T],
 }
 
-impl Pushes<'_> {
+impl Pushes<'_, Octet> {
+    #[inline(always)]
+    fn by_unknown(&mut self, count: usize) -> Pushes<'_, f64> {
+        Pushes {
+            heads: &mut self.heads.as_flattened_mut()[..count],
+            tails: &mut self.tails.as_flattened_mut()[..count],
+            terms: &mut self.terms.as_flattened_mut()[..count],
+        }
+    }
+}
+
+impl Pushes<'_, f64> {
     /// Adds the `entry` of unknown `j` in a row.
     #[inline(always)]
     fn add(&mut self, j: usize, entry: f64, lambda: DoubleDouble) {
-        let head = &mut self.heads.as_flattened_mut()[j];
-        let tail = &mut self.tails.as_flattened_mut()[j];
-        let sum = DoubleDouble { head: *head, tail: *tail }.plus_multiple(entry, lambda);
-        *head = sum.head;
-        *tail = sum.tail;
-        self.terms.as_flattened_mut()[j] += entry.abs() * (lambda.head.abs() + lambda.tail.abs());
+        let sum = DoubleDouble { head: self.heads[j], tail: self.tails[j] };
+        let sum = sum.plus_multiple(entry, lambda);
+        self.heads[j] = sum.head;
+        self.tails[j] = sum.tail;
+        self.terms[j] += entry.abs() * (lambda.head.abs() + lambda.tail.abs());
+    }
+
+    /// Adds a sparse row. Returns its value at `x`, and the terms of that. The sum is taken in
+    /// double-double, as its rounding is not the row's fault.
+    #[inline(always)]
+    fn add_row(
+        &mut self,
+        unknowns: &[usize],
+        entries: &[f64],
+        lambda: DoubleDouble,
+        x: &[f64],
+    ) -> (f64, f64) {
+        let mut value = DoubleDouble::default();
+        let mut terms = 0.0;
+        for (&j, &entry) in unknowns.iter().zip(entries) {
+            self.add(j, entry, lambda);
+            value = value.plus(entry * x[j]);
+            terms += (entry * x[j]).abs();
+        }
+        (value.value(), terms)
+    }
+}
+
+/// By how much the rows miss their sides. One with a multiplier has to touch the side that it names.
+struct Misses<'a> {
+    sides: Ranges<'a>,
+    /// The largest miss as a share of its row's terms.
+    worst: f64,
+    /// How far they all may move the objective.
+    shift: f64,
+}
+
+impl Misses<'_> {
+    #[inline(always)]
+    fn note(&mut self, row: usize, lambda: DoubleDouble, (value, terms): (f64, f64)) {
+        let (lower, upper) = self.sides.of(row);
+        let least = if lambda.value() > 0.0 { upper } else { lower };
+        let most = if lambda.value() < 0.0 { lower } else { upper };
+        let side = clamp(value, (least, most));
+        let miss = (value - side).abs();
+        if miss > self.worst * (terms + side.abs()) {
+            self.worst = miss / (terms + side.abs());
+        }
+        self.shift += lambda.value().abs() * miss;
     }
 }
 
@@ -117,7 +172,7 @@ struct Check<'a> {
     x: &'a [f64],
     multipliers: &'a [DoubleDouble],
     tolerance: f64,
-    pushes: Pushes<'a>,
+    pushes: Pushes<'a, Octet>,
     verdict: &'a mut Option<Verified>,
 }
 
@@ -125,68 +180,43 @@ impl InStep for Check<'_> {
     #[inline(always)]
     fn run<S: Simd>(mut self, lanes: Octets<S>) {
         if are_moderate(self.x) {
-            let (miss, shift) = self.check_rows(lanes);
-            *self.verdict = self.check_unknowns(lanes, miss, shift);
+            let misses = self.check_rows(lanes);
+            *self.verdict = self.check_unknowns(lanes, misses);
         }
     }
 }
 
-impl Check<'_> {
-    /// Sums the pushes. Returns the largest share of its terms by which a row is broken, or missed
-    /// though it has a multiplier, and how far those misses may move the objective.
+impl<'a> Check<'a> {
+    /// Also sums the pushes.
     #[inline(always)]
-    fn check_rows<S: Simd>(&mut self, lanes: Octets<S>) -> (f64, f64) {
-        let Separable { rows, sides, .. } = self.problem;
-        let rows = rows.matrix();
-        let mut worst = 0.0;
-        let mut shift = 0.0;
-        for (i, &lambda) in self.multipliers.iter().enumerate() {
-            let (value, terms) = match rows.compressed() {
-                None => self.push_full_row(lanes, rows.values(i), lambda),
-                Some((starts, unknowns, entries)) => {
-                    let places = starts[i]..starts[i + 1];
-                    self.push_sparse_row(&unknowns[places.clone()], &entries[places], lambda)
-                }
-            };
-            let (lower, upper) = sides.of(i);
-            let least = if lambda.value() > 0.0 { upper } else { lower };
-            let most = if lambda.value() < 0.0 { lower } else { upper };
-            let side = clamp(value, (least, most));
-            let miss = (value - side).abs();
-            if miss > worst * (terms + side.abs()) {
-                worst = miss / (terms + side.abs());
+    fn check_rows<S: Simd>(&mut self, lanes: Octets<S>) -> Misses<'a> {
+        let Self { problem, x, multipliers, .. } = *self;
+        let mut misses = Misses { sides: problem.sides, worst: 0.0, shift: 0.0 };
+        let rows = problem.rows.matrix();
+        let multipliers = multipliers.iter().copied().enumerate();
+        if let Some((unknowns, entries)) = problem.rows.pairs() {
+            let mut pushes = self.pushes.by_unknown(x.len());
+            for ((i, lambda), (&[j, k], &[p, q])) in multipliers.zip(unknowns.iter().zip(entries)) {
+                pushes.add(j, p, lambda);
+                pushes.add(k, q, lambda);
+                let terms = (p * x[j]).abs() + (q * x[k]).abs();
+                misses.note(i, lambda, (p * x[j] + q * x[k], terms));
             }
-            shift += lambda.value().abs() * miss;
+        } else if let Some((starts, unknowns, _)) = rows.compressed() {
+            let mut pushes = self.pushes.by_unknown(x.len());
+            for (i, lambda) in multipliers {
+                let row = pushes.add_row(&unknowns[starts[i]..], rows.values(i), lambda, x);
+                misses.note(i, lambda, row);
+            }
+        } else {
+            for (i, lambda) in multipliers {
+                misses.note(i, lambda, self.push_full_row(lanes, rows.values(i), lambda));
+            }
         }
-        (worst, shift)
+        misses
     }
 
-    /// Adds a row to the pushes. Returns its value, and the terms of that. A long sum is taken in
-    /// double-double, as its rounding is not the row's fault.
-    #[inline(always)]
-    fn push_sparse_row(
-        &mut self,
-        unknowns: &[usize],
-        entries: &[f64],
-        lambda: DoubleDouble,
-    ) -> (f64, f64) {
-        let x = self.x;
-        if let (&[j, k], &[p, q]) = (unknowns, entries) {
-            self.pushes.add(j, p, lambda);
-            self.pushes.add(k, q, lambda);
-            return (p * x[j] + q * x[k], (p * x[j]).abs() + (q * x[k]).abs());
-        }
-        let mut value = DoubleDouble::default();
-        let mut terms = 0.0;
-        for (&j, &entry) in unknowns.iter().zip(entries) {
-            self.pushes.add(j, entry, lambda);
-            value = value.plus(entry * x[j]);
-            terms += (entry * x[j]).abs();
-        }
-        (value.value(), terms)
-    }
-
-    /// The same for a `row` with all its entries.
+    /// [`Pushes::add_row`] for a `row` with all its entries.
     #[inline(always)]
     fn push_full_row<S: Simd>(
         &mut self,
@@ -199,8 +229,8 @@ impl Check<'_> {
         let mut value = (ZEROS, ZEROS);
         let mut terms = ZEROS;
         for k in 0..heads.len() {
-            let entries = octet_at(row, k, 0.0);
-            let term = lanes.times(entries, octet_at(self.x, k, 0.0));
+            let entries = lanes.load(row, k);
+            let term = lanes.times(entries, lanes.load(self.x, k));
             value = lanes.two_sum(value, term);
             terms = lanes.plus(terms, lanes.abs(term));
 
@@ -213,13 +243,11 @@ impl Check<'_> {
         (DoubleDouble::of_lanes(value).value(), total(terms))
     }
 
-    /// Takes what `check_rows` returns.
     #[inline(always)]
     fn check_unknowns<S: Simd>(
         &mut self,
         lanes: Octets<S>,
-        miss: f64,
-        shift_of_rows: f64,
+        Misses { worst: miss, shift: shift_of_rows, .. }: Misses<'_>,
     ) -> Option<Verified> {
         let Self { problem, tolerance, .. } = *self;
         let Pushes { heads, tails, terms: pushes } = &mut self.pushes;
@@ -228,10 +256,15 @@ impl Check<'_> {
         // These are in the units that make the objective a distance.
         let [mut square, mut scale, mut shift, mut size, mut all_pushes] = [ZEROS; 5];
         for k in 0..heads.len() {
-            let x = octet_at(self.x, k, 0.0);
-            let centre = octet_at(problem.centres, k, 0.0);
-            let root = lanes.abs(octet_at(problem.roots, k, 1.0));
-            let (lower, upper) = bounds_at(problem.bounds, k, self.x.len());
+            let x = lanes.load(self.x, k);
+            let centre = lanes.load(problem.centres, k);
+            // This is 1 for each unknown, and 0 in the lanes past the last.
+            let is_unknown = lanes.load(&ONES[..LANES.min(self.x.len() - LANES * k)], 0);
+            let root = match problem.roots {
+                [] => ONES,
+                roots => lanes.if_above(is_unknown, ZEROS, lanes.abs(lanes.load(roots, k)), ONES),
+            };
+            let (lower, upper) = bounds_at(problem.bounds, k);
             let residual = lanes.times(root, lanes.minus(centre, x));
             let reach = lanes.times(root, lanes.plus(lanes.abs(centre), lanes.abs(x)));
             let rest = lanes.minus(lanes.minus(lanes.times(root, residual), heads[k]), tails[k]);
@@ -246,7 +279,8 @@ impl Check<'_> {
             );
             violation = lanes.max(violation, lanes.over(left, lanes.plus(terms, excused)));
             let beyond = lanes.max(lanes.minus(lower, x), lanes.minus(x, upper));
-            beyond_bounds = lanes.max(beyond_bounds, beyond);
+            beyond_bounds =
+                lanes.max(beyond_bounds, lanes.if_above(is_unknown, ZEROS, beyond, ZEROS));
 
             square = lanes.more(square, residual, residual);
             scale = lanes.more(scale, reach, reach);
@@ -272,15 +306,13 @@ impl Check<'_> {
     }
 }
 
-/// The lower and the upper `bounds` in octet `k`. Lanes past the `count` of unknowns have none.
+/// The lower and the upper `bounds` in octet `k`.
 #[inline(always)]
-fn bounds_at(bounds: Ranges<'_>, k: usize, count: usize) -> (Octet, Octet) {
-    if bounds.are_alike() && LANES * (k + 1) <= count {
-        let (lower, upper) = bounds.of(0);
-        return ([lower; LANES], [upper; LANES]);
+fn bounds_at(bounds: Ranges<'_>, k: usize) -> (Octet, Octet) {
+    if bounds.are_alike() {
+        return ([bounds.of(0).0; LANES], [bounds.of(0).1; LANES]);
     }
-    let of = |j: usize| if j < count { bounds.of(j) } else { Ranges::FREE };
-    (from_fn(|lane| of(LANES * k + lane).0), from_fn(|lane| of(LANES * k + lane).1))
+    (from_fn(|lane| bounds.of(LANES * k + lane).0), from_fn(|lane| bounds.of(LANES * k + lane).1))
 }
 
 #[inline(always)]

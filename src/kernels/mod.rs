@@ -15,7 +15,7 @@ mod vector;
 pub(crate) mod tests;
 
 pub(crate) use double_double::{DoubleDouble, DoubleDoubleVector};
-pub(crate) use octet::{InStep, LANES, Octet, Octets, octet_at, total};
+pub(crate) use octet::{InStep, LANES, Octet, Octets, total};
 pub(crate) use scalar::Scalar;
 pub(crate) use vector::largest_of;
 

@@ -9,16 +9,6 @@ use super::{DoubleDouble, Isa, dispatch};
 pub(crate) const LANES: usize = 8;
 pub(crate) type Octet = [f64; LANES];
 
-/// Octet number `k` of the `entries`, with the `padding` past their end.
-#[inline(always)]
-pub(crate) fn octet_at(entries: &[f64], k: usize, padding: f64) -> Octet {
-    match entries.as_chunks().0.get(k) {
-        Some(&octet) => octet,
-        None if entries.is_empty() => [padding; LANES],
-        None => from_fn(|lane| *entries.get(LANES * k + lane).unwrap_or(&padding)),
-    }
-}
-
 #[inline(always)]
 pub(crate) fn total(octet: Octet) -> f64 {
     let half: [f64; 4] = from_fn(|k| octet[k] + octet[k + 4]);
@@ -69,6 +59,20 @@ macro_rules! lanewise {
 }
 
 impl<S: Simd> Octets<S> {
+    /// Octet number `k` of the `entries`, with zeros past their end.
+    #[inline(always)]
+    pub fn load(self, entries: &[f64], k: usize) -> Octet {
+        if let Some(&octet) = entries.as_chunks().0.get(k) {
+            return octet;
+        }
+        let mut result = [0.0; LANES];
+        for (part, slot) in S::as_mut_simd_f64s(&mut result).0.iter_mut().enumerate() {
+            let first = entries.len().min(LANES * k + S::F64_LANES * part);
+            *slot = self.0.partial_load_f64s(&entries[first..]);
+        }
+        result
+    }
+
     /// [`DoubleDouble::plus`] in each lane.
     #[inline(always)]
     pub fn two_sum(self, (heads, tails): (Octet, Octet), terms: Octet) -> (Octet, Octet) {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::{Call, Chunk, spread};
 use crate::algebra::generators::Generators;
 use crate::certificate::{LARGEST_ERROR, REACHED};
-use crate::problem::{Kind, Outputs, Task};
+use crate::problem::{Kind, Outputs, Separable, Task};
 use crate::routes::{AsGiven, Found, Given, Workspace};
 use crate::runtime::memory;
 use crate::runtime::threads::{Context, Halt};
@@ -126,6 +126,14 @@ fn write_multipliers(found: &Found<'_>, out: &mut [f64]) {
     out.iter_mut().zip(found.multipliers).for_each(|(out, it)| *out = it.value() + 0.0);
 }
 
+/// Writes the diagonal matrix of the `problem` times the `entries`.
+fn write_image(problem: &Separable<'_>, entries: impl Iterator<Item = f64>, out: &mut [f64]) {
+    match problem.roots {
+        [] => problem.isa.fill(out, entries.map(|entry| entry + 0.0)),
+        roots => problem.isa.fill(out, entries.zip(roots).map(|(entry, root)| root * entry + 0.0)),
+    }
+}
+
 fn write_unknowns(found: &Found<'_>, out: &mut [f64]) {
     out.iter_mut().zip(found.x).for_each(|(out, x)| *out = x + 0.0);
 }
@@ -145,7 +153,7 @@ fn write_on_hull(found: &Found<'_>, Outputs { b, z, weights, .. }: Outputs<'_>) 
         z.copy_from_slice(&b[..z.len()]);
         return Some(0.0);
     }
-    z.iter_mut().zip(*x).enumerate().for_each(|(j, (z, x))| *z = problem.root(j) * x + 0.0);
+    write_image(problem, x.iter().copied(), z);
     Some(verified.distance)
 }
 
@@ -153,9 +161,9 @@ fn write_on_hull(found: &Found<'_>, Outputs { b, z, weights, .. }: Outputs<'_>) 
 fn write_minimum(found: &Found<'_>, kind: Kind, outputs: Outputs<'_>) -> f64 {
     let Outputs { z, weights, multipliers, .. } = outputs;
     let Found { problem, x, test, .. } = found;
-    for (j, z) in z.iter_mut().enumerate() {
-        let residual = problem.root(j) * (x[j] - problem.centres[j]) + 0.0;
-        *z = if kind == Kind::Fit { residual } else { 0.0 };
+    match kind {
+        Kind::Fit => write_image(problem, x.iter().zip(problem.centres).map(|(x, c)| x - c), z),
+        _ => z.fill(0.0),
     }
     write_unknowns(found, weights.unwrap_or_default());
     if let Some((of_rows, of_bounds)) = multipliers.split_at_mut_checked(found.multipliers.len()) {

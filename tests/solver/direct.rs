@@ -21,7 +21,7 @@ use crate::support::{
 const SEEDS: u64 = 1500;
 
 /// Only a problem with this number of unknowns is tried on the caller's own numbers.
-const LEAST_AS_GIVEN: usize = 12;
+const LEAST_AS_GIVEN: usize = 8;
 
 /// Holds each answer of a `trial` to its verdict, and demands that nearly all come by the route of this
 /// `name`. Rounding can leave a set without interior a little empty, and the route then gives way. The

@@ -169,6 +169,9 @@ impl<'a> Generators<'a> {
     fn squared_lengths(&self, team: &Team) -> Result<Vec<f64>, Error> {
         let isa = team.isa;
         let matrix = self.matrix();
+        if let Some((_, pairs)) = self.reader().pairs() {
+            return memory::collect(pairs.iter().map(|[p, q]| p * p + q * q));
+        }
         let mut squares = memory::filled(matrix.columns(), 0.0)?;
         team.for_chunks(&mut squares, matrix.column_length(), 4, |first, out| {
             if matrix.is_dense() {

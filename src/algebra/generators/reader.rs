@@ -49,7 +49,7 @@ impl<'a> Reader<'a> {
     /// The rows and the unscaled entries of each column, if each stores two.
     pub fn pairs(&self) -> Option<(&'a [[usize; 2]], &'a [[f64; 2]])> {
         let (starts, rows, values) = self.compressed?;
-        let are_pairs = rows.len() == 2 * self.count() && rises_by(starts, 2);
+        let are_pairs = rows.len() == 2 * (starts.len() - 1) && rises_by(starts, 2);
         are_pairs.then(|| (rows.as_chunks().0, values.as_chunks().0))
     }
 

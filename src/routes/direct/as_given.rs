@@ -15,7 +15,7 @@ use crate::runtime::threads::{Halt, Team};
 use crate::{Error, Matrix};
 
 /// With fewer unknowns the pivots are as quick, and a batch is quicker eight targets at a time.
-const LEAST_UNKNOWNS: usize = 12;
+const LEAST_UNKNOWNS: usize = 8;
 
 /// A problem as the caller has given it.
 #[derive(Clone, Copy)]

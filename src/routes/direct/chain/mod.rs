@@ -122,7 +122,9 @@ impl<'a, M: Members> Links<'a, M> {
                 _ => falls = true,
             }
             has_gaps |= side_of((lower, upper)) != 0.0;
-            last += 1;
+            // Without gaps, one of these links speaks for all.
+            let are_alike = M::ARE_ALIKE && problem.sides.are_alike() && !has_gaps;
+            last = if are_alike { problem.centres.len() - 1 } else { last + 1 };
         }
         if rises && falls {
             return Err(Halt::OverBudget);

@@ -32,17 +32,23 @@ pub(in crate::routes::direct) struct Member {
 
 /// All unknowns, path after path.
 pub(in crate::routes::direct) enum Paths {
-    /// There is one path, and row j is a multiple of u_j - u_(j+1). The rows are then its list.
+    /// There is one path, and row j is a multiple of u_j - u_(j+1), of one sign for all j. The rows are
+    /// then its list.
     InOrder,
     Listed(Vec<Member>),
 }
 
 /// The members of all paths, by their places.
 pub(super) trait Members: Copy {
+    /// Whether they are one path, on which all have the same scale and entries of the same sign.
+    const ARE_ALIKE: bool;
+
     fn at(self, place: usize) -> Member;
 }
 
 impl Members for &[Member] {
+    const ARE_ALIKE: bool = false;
+
     #[inline(always)]
     fn at(self, place: usize) -> Member {
         self[place]
@@ -64,15 +70,18 @@ impl<'a> InOrder<'a> {
     fn suits(rows: Reader<'_>) -> bool {
         let pairs = rows.pairs().filter(|_| rows.count() + 1 == rows.dimension());
         pairs.is_some_and(|(unknowns, entries)| {
-            let links = unknowns.iter().zip(entries).enumerate();
-            links.fold(true, |all, (j, (&[first, second], &[p, q]))| {
-                all & (first == j) & (second == j + 1) & (p == -q) & (p != 0.0)
-            })
+            let sign = entries.first().map_or(1.0, |[p, _]| p.signum());
+            let strays =
+                |(j, &[first, second]): (usize, &[usize; 2])| (first ^ j) | (second ^ (j + 1));
+            unknowns.iter().enumerate().map(strays).fold(0, |bits, it| bits | it) == 0
+                && entries.iter().fold(true, |all, &[p, q]| all & (p == -q) & (sign * p > 0.0))
         })
     }
 }
 
 impl Members for InOrder<'_> {
+    const ARE_ALIKE: bool = true;
+
     #[inline(always)]
     fn at(self, place: usize) -> Member {
         let (link, entry) = match self.entries.get(place) {

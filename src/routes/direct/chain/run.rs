@@ -73,15 +73,15 @@ impl<M: Members, const IS_PLAIN: bool> Run<'_, M, IS_PLAIN> {
 
     #[inline(always)]
     fn knot(&self, place: usize) -> Knot {
-        let Member { unknown, scale, .. } = self.links.members.at(place);
-        let scale = self.links.sign * scale;
+        let Member { unknown, scale: own_scale, .. } = self.links.members.at(place);
+        let scale = self.links.sign * own_scale;
         let (lower, upper) = self.problem.bounds.of(unknown);
         let (first, second) = (scale * lower, scale * upper);
         let bounds = if scale > 0.0 { (first, second) } else { (second, first) };
         let offset = self.links.offsets.get(place - self.links.places.start);
         Knot {
             scale,
-            weight: self.problem.curvature(unknown) / (scale * scale),
+            weight: self.problem.curvature(unknown) / (own_scale * own_scale),
             centre: scale * self.problem.centres[unknown],
             bounds: if IS_PLAIN { Ranges::FREE } else { bounds },
             offset: offset.filter(|_| !IS_PLAIN).copied().unwrap_or_default(),
@@ -181,14 +181,14 @@ impl<M: Members, const IS_PLAIN: bool> Run<'_, M, IS_PLAIN> {
         let Balance { correction, holders } = self.balance(places.clone(), pool);
         let mut force = DoubleDouble::default();
         for place in places {
-            let Member { unknown, link, entry, .. } = self.links.members.at(place);
+            let Member { unknown, link, entry, scale } = self.links.members.at(place);
             let knot = self.knot(place);
             let y = knot.at(pool.level);
             let pull = knot.weight * (knot.centre - y);
-            let mut u = (y + correction) / knot.scale;
+            let mut u = self.links.sign * (y + correction) / scale;
             force = force.plus(pull);
             force.tail -= knot.weight * correction;
-            for &(_, taken) in holders.iter().flatten().filter(|holder| holder.0 == place) {
+            for &(_, taken) in holders.iter().flatten().filter(|it| !IS_PLAIN && it.0 == place) {
                 force = force.plus(-taken.head).plus(-taken.tail);
             }
             let (lower, upper) = problem.bounds.of(unknown);

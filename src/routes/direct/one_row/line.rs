@@ -1,12 +1,14 @@
 //! The point u(m) = c - m a / k^2, clamped to its bounds, and the row's value there. Eight unknowns are
 //! taken at a time.
 
+use std::iter::once;
+
 use pulp::Simd;
 
 use super::Row;
 use crate::Error;
 use crate::kernels::{DoubleDouble, InStep, Isa, LANES, Octet, Octets, total};
-use crate::problem::Separable;
+use crate::problem::{Separable, clamp};
 use crate::runtime::memory;
 
 const ZEROS: Octet = [0.0; LANES];
@@ -45,8 +47,14 @@ pub(super) struct Line {
 impl Line {
     pub fn reset(&mut self, problem: &Separable<'_>) -> Result<(), Error> {
         let bounds = problem.bounds;
-        let count = if bounds.are_alike() { LANES } else { problem.centres.len() };
-        assign_octets(&mut self.moved, problem.centres.iter().copied())?;
+        let count = problem.centres.len();
+        memory::resize(&mut self.moved, count.div_ceil(LANES), ZEROS)?;
+        self.moved.last_mut().into_iter().for_each(|padded| *padded = ZEROS);
+        self.moved.as_flattened_mut()[..count].copy_from_slice(problem.centres);
+        if bounds.are_alike() {
+            memory::assign(&mut self.lower, once([bounds.of(0).0; LANES]))?;
+            return memory::assign(&mut self.upper, once([bounds.of(0).1; LANES]));
+        }
         assign_octets(&mut self.lower, (0..count).map(|j| bounds.of(j).0))?;
         assign_octets(&mut self.upper, (0..count).map(|j| bounds.of(j).1))
     }
@@ -54,6 +62,23 @@ impl Line {
     /// With the padding.
     pub fn moved(&self) -> &[f64] {
         self.moved.as_flattened()
+    }
+
+    /// Sets `u` to the moved centres within their bounds.
+    pub fn write_point(&self, isa: Isa, u: &mut [f64]) {
+        let moved = self.moved().iter();
+        match (&self.lower[..], &self.upper[..]) {
+            (&[lower], &[upper]) if u.len() > LANES => {
+                isa.fill(u, moved.map(move |&it| clamp(it, (lower[0], upper[0]))));
+            }
+            (lower, upper) => {
+                let bounds = lower.as_flattened().iter().zip(upper.as_flattened());
+                isa.fill(
+                    u,
+                    moved.zip(bounds).map(|(&it, (&lower, &upper))| clamp(it, (lower, upper))),
+                );
+            }
+        }
     }
 
     /// The row's value in double precision, if the multiplier were to `change`. It has no terms.

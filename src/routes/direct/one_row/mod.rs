@@ -86,9 +86,7 @@ impl MultiplierSearch {
             optimum.multipliers[index] = DoubleDouble::from(multiplier);
         }
         let moved = self.line.moved();
-        for (j, (u, &moved)) in optimum.u.iter_mut().zip(moved).enumerate() {
-            *u = clamp(moved, problem.bounds.of(j));
-        }
+        self.line.write_point(isa, &mut optimum.u);
         let unknowns = optimum.u.iter().zip(moved).zip(row.entries.as_flattened());
         for (j, (slope, ((&u, &moved), entry))) in
             optimum.slopes.iter_mut().zip(unknowns).enumerate()
