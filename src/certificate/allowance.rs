@@ -39,7 +39,6 @@ pub(super) fn floors<'a>(scaled: &Scaled<'a>) -> impl ExactSizeIterator<Item = f
 pub(crate) struct Allowance<'a> {
     sizes: &'a [f64],
     lengths: &'a [f64],
-    specks: &'a [bool],
     force: f64,
     /// The most that a floor is taken from.
     ceiling: f64,
@@ -51,7 +50,7 @@ impl<'a> Allowance<'a> {
     /// quadratic's are divided by sqrt(P_jj), so that a poor guess of a unit widens no floor.
     #[inline(always)]
     pub fn new(scaled: &Scaled<'a>, target: &[f64], terms: impl Iterator<Item = f64>) -> Self {
-        let Constrained { metric, lengths, specks, .. } = scaled.problem;
+        let Constrained { metric, lengths, .. } = scaled.problem;
         let ceiling = match metric {
             Metric::Fit { .. } => largest_of(terms),
             Metric::Hessian(_) if target.iter().any(|&slope| slope != 0.0) => {
@@ -62,17 +61,15 @@ impl<'a> Allowance<'a> {
             _ => f64::INFINITY,
         };
         let sizes = scaled.sizes;
-        Self { sizes, lengths: &lengths[..sizes.len()], specks, force: scaled.force, ceiling }
+        let lengths = &scaled.problem.slope_lengths()[..sizes.len()];
+        Self { sizes, lengths, force: scaled.force, ceiling }
     }
 
     /// What entry `j` is measured against, given the objective's `terms` in it and the rows' `pushes`.
     #[inline(always)]
     pub fn of(&self, j: usize, terms: f64, pushes: f64) -> f64 {
         let usual = self.ceiling.min(self.force * self.sizes[j]);
-        // The slope of a column of specks is the rounding of an ordinary column's.
-        let own_length = self.lengths[j];
-        let length = if !self.specks.is_empty() && self.specks[j] { 1.0 } else { own_length };
-        let floor = FLOOR * length.max(LEAST_LENGTH) * usual;
+        let floor = FLOOR * self.lengths[j].max(LEAST_LENGTH) * usual;
         terms + floor + (PUSH_WEIGHT * pushes).min(LARGEST_EXCUSE * (terms + usual))
     }
 }

@@ -12,7 +12,7 @@ use super::{Allowance, Certificate, ENTRY_FLOOR, LARGEST_ERROR, ROW_ROUNDING};
 use crate::Error;
 use crate::algebra::generators::Columns;
 use crate::algebra::terms::ScaledColumns;
-use crate::kernels::{DoubleDoubleVector, Scalar, largest_of};
+use crate::kernels::{DoubleDoubleVector, Largest, Scalar, largest_of};
 use crate::problem::{Answer, Metric, Multipliers, Scaled};
 use crate::runtime::memory;
 
@@ -301,13 +301,12 @@ fn largest_left(
     let [u, rest, pushes] = [&answer.x[..n], &answer.rest[..n], &pushes[..n]];
     let slopes = &slopes[..n];
     let bounds = &scaled.bounds[..n];
-    largest_of((0..n).map(
-        #[inline(always)]
-        |j| {
-            let left = rest[j].kept_if(!is_taken_up(rest[j], u[j], bounds[j]));
-            share(left, allowance.of(j, slopes[j].1, pushes[j]))
-        },
-    ))
+    let mut largest = Largest::default();
+    for j in 0..n {
+        let left = rest[j].kept_if(!is_taken_up(rest[j], u[j], bounds[j]));
+        largest.note(share(left, allowance.of(j, slopes[j].1, pushes[j])));
+    }
+    largest.value()
 }
 
 /// Whether the bounds of an unknown at `u` take up this `rest` of minus the gradient.

@@ -17,7 +17,7 @@ pub(crate) mod tests;
 pub(crate) use double_double::{DoubleDouble, DoubleDoubleVector};
 pub(crate) use octet::{InStep, LANES, Octet, Octets, total};
 pub(crate) use scalar::Scalar;
-pub(crate) use vector::largest_of;
+pub(crate) use vector::{Largest, largest_of};
 
 /// The vector instructions in use: AVX-512, AVX2, NEON or none, chosen at run time.
 #[derive(Clone, Copy, Debug)]

@@ -56,16 +56,27 @@ fn solve_upper<S: Simd>(simd: S, rows: &[f64], stride: usize, x: &mut [f64]) {
 #[inline(always)]
 fn solve_upper_transposed<S: Simd>(simd: S, rows: &[f64], stride: usize, x: &mut [f64]) {
     let size = x.len();
-    for first in (0..size).step_by(4) {
-        let end = size.min(first + 4);
-        for i in first..end {
-            let known: f64 = (first..i).map(|l| rows[l * stride + i] * x[l]).sum();
-            x[i] = (x[i] - known) * rows[i * stride + i].recip();
+    let row = |i: usize| &rows[i * stride..][..size];
+    let blocked = size - size % 4;
+    for first in (0..blocked / 4).map(|block| 4 * block) {
+        let four = [
+            &row(first)[first..],
+            &row(first + 1)[first..],
+            &row(first + 2)[first..],
+            &row(first + 3)[first..],
+        ];
+        let (corner, later) = x[first..].split_at_mut(4);
+        for k in 0..4 {
+            let known: f64 = (0..k).map(|above| four[above][k] * corner[above]).sum();
+            corner[k] = (corner[k] - known) * four[k][k].recip();
         }
-        if end < size {
-            let beside = next_four(first, end, &|i| &rows[i * stride + end..]);
-            let weights = next_four(first, end, &|i| -x[i]);
-            add_four(simd, beside, weights, None, &mut x[end..]);
+        if !later.is_empty() {
+            let beside = next_four(0, 4, &|k| &four[k][4..]);
+            add_four(simd, beside, next_four(0, 4, &|k| -corner[k]), None, later);
         }
+    }
+    for i in blocked..size {
+        let known: f64 = (blocked..i).map(|above| row(above)[i] * x[above]).sum();
+        x[i] = (x[i] - known) * row(i)[i].recip();
     }
 }

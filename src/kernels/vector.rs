@@ -100,15 +100,31 @@ impl Isa {
     }
 }
 
-/// The largest magnitude among `values`, or NaN if one is. Magnitudes are ordered as their bits
-/// are, and a maximum of integers vectorises.
+/// The largest magnitude so far, or NaN if one was. Magnitudes are ordered as their bits are, and a
+/// maximum of integers vectorises.
+#[derive(Default)]
+pub(crate) struct Largest(i64);
+
+impl Largest {
+    #[inline(always)]
+    pub fn note(&mut self, value: f64) {
+        self.0 = self.0.max(value.abs().to_bits() as i64);
+    }
+
+    #[inline(always)]
+    pub fn value(&self) -> f64 {
+        f64::from_bits(self.0 as u64)
+    }
+}
+
+/// The [`Largest`] of the `values`.
 #[inline(always)]
 pub(crate) fn largest_of(values: impl Iterator<Item = f64>) -> f64 {
-    let mut largest = 0;
+    let mut largest = Largest::default();
     for value in values {
-        largest = (value.abs().to_bits() as i64).max(largest);
+        largest.note(value);
     }
-    f64::from_bits(largest as u64)
+    largest.value()
 }
 
 #[inline(always)]

@@ -59,8 +59,8 @@ pub(super) struct Measured<'a> {
     pub metric: Metric<'a>,
     pub units: Vec<f64>,
     pub lengths: Vec<f64>,
-    /// As [`find_specks`] returns them.
-    pub specks: Vec<bool>,
+    /// As [`despeckle`] returns them.
+    pub despeckled: Vec<f64>,
 }
 
 impl<'a> Measured<'a> {
@@ -88,7 +88,7 @@ impl<'a> Measured<'a> {
 
     fn identity(units: Vec<f64>) -> Result<Self, Error> {
         let lengths = memory::filled(units.len(), 1.0)?;
-        Ok(Self { metric: Metric::Identity, units, lengths, specks: Vec::new() })
+        Ok(Self { metric: Metric::Identity, units, lengths, despeckled: Vec::new() })
     }
 
     fn fit(
@@ -107,8 +107,8 @@ impl<'a> Measured<'a> {
         ScaledColumns { matrix: columns.matrix(), factors: &units }
             .raise_to_rows(team, &mut row_weights);
         let fit = ScaledColumns { matrix: columns.matrix(), factors: &units };
-        let specks = find_specks(fit, &lengths, &row_weights)?;
-        Ok(Self { metric: Metric::Fit { columns, row_weights }, units, lengths, specks })
+        let despeckled = despeckle(fit, &lengths, &row_weights)?;
+        Ok(Self { metric: Metric::Fit { columns, row_weights }, units, lengths, despeckled })
     }
 
     fn quadratic(
@@ -135,7 +135,7 @@ impl<'a> Measured<'a> {
         };
         hessian.rescale(&units);
         lengths.iter_mut().zip(&units).for_each(|(length, unit)| *length *= unit);
-        Ok(Self { metric: Metric::Hessian(hessian), units, lengths, specks: Vec::new() })
+        Ok(Self { metric: Metric::Hessian(hessian), units, lengths, despeckled: Vec::new() })
     }
 }
 
@@ -153,13 +153,13 @@ fn log_lengths_of_hessian(h: Matrix<'_>, constraints: &Constraints) -> Result<Ve
     Ok(diagonal)
 }
 
-/// For each column of a `fit`, whether it has entries but each is only the rounding of its row.
-/// Empty if no column is like that.
-fn find_specks(
+/// The `lengths` of a `fit`'s columns, with 1 for each column of *specks*: one that has entries, each of
+/// which is only the rounding of its row. Empty if no column is short enough for that.
+fn despeckle(
     fit: ScaledColumns<'_>,
     lengths: &[f64],
     row_weights: &[f64],
-) -> Result<Vec<bool>, Error> {
+) -> Result<Vec<f64>, Error> {
     let is_short = |length: &f64| *length > 0.0 && *length < DEFAULT_TOLERANCE;
     let is_speck = |j: usize| {
         let mut is_rounding = is_short(&lengths[j]);
@@ -171,7 +171,7 @@ fn find_specks(
         is_rounding
     };
     let count = if lengths.iter().any(is_short) { lengths.len() } else { 0 };
-    memory::collect((0..count).map(is_speck))
+    memory::collect((0..count).map(|j| if is_speck(j) { 1.0 } else { lengths[j] }))
 }
 
 /// The units that make the objective a distance, if its `matrix` is diagonal, positive and even.

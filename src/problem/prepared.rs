@@ -29,8 +29,8 @@ pub(crate) struct Constrained<'a> {
     pub units: Vec<f64>,
     /// The square root of each unknown's curvature, which is at most about 1.
     pub lengths: Vec<f64>,
-    /// Whether each column of a fit holds only rounding. Empty if none does.
-    pub specks: Vec<bool>,
+    /// The same, but 1 for each column of a fit that holds only rounding. Empty if none does.
+    despeckled: Vec<f64>,
 }
 
 impl<'a> Prepared<'a> {
@@ -90,12 +90,12 @@ impl<'a> Constrained<'a> {
         mut constraints: Constraints,
         sample: Sample<'_>,
     ) -> Result<Self, Error> {
-        let Measured { metric, units, lengths, specks } =
+        let Measured { metric, units, lengths, despeckled } =
             Measured::new(team, problem.objective, &constraints, sample)?;
         if units.iter().any(|&unit| unit != 1.0) {
             constraints = constraints.in_units(team, &units)?;
         }
-        Ok(Self { kind: problem.layout().kind, metric, constraints, units, lengths, specks })
+        Ok(Self { kind: problem.layout().kind, metric, constraints, units, lengths, despeckled })
     }
 
     pub fn unknowns(&self) -> usize {
@@ -115,7 +115,14 @@ impl<'a> Constrained<'a> {
     /// Whether column `j` of a fit holds only rounding that stands for zeros.
     #[inline(always)]
     pub fn is_speck(&self, j: usize) -> bool {
-        self.specks.get(j) == Some(&true)
+        self.despeckled.get(j).is_some_and(|&length| length != self.lengths[j])
+    }
+
+    /// The lengths that the rounding of the gradient is relative to. The slope of a column of specks is
+    /// the rounding of an ordinary column's.
+    #[inline(always)]
+    pub fn slope_lengths(&self) -> &[f64] {
+        if self.despeckled.is_empty() { &self.lengths } else { &self.despeckled }
     }
 
     /// K, if the metric is that of a fit.

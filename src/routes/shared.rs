@@ -26,6 +26,7 @@ pub(crate) struct Shared {
     pub(super) direct: direct::Recognised,
     as_given: OnceLock<Option<AsGiven>>,
     pub(super) whitened: OnceLock<Option<least_distance::Whitened>>,
+    pub(super) table: OnceLock<least_distance::working_set::Table>,
     /// The rows of G above those of K, for the general route.
     pub(super) stacked: OnceLock<SparseMatrix>,
     pub(super) analysis: OnceLock<proximal::Analysis>,

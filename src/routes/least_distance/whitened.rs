@@ -3,7 +3,6 @@
 use std::sync::OnceLock;
 
 use super::planes::Planes;
-use super::working_set::Table;
 use crate::Error;
 use crate::algebra::blocked::Cholesky;
 use crate::algebra::generators::Gram;
@@ -30,7 +29,6 @@ pub(in crate::routes) struct Whitened {
     pub(super) regularization: f64,
     /// Those of the first call, which a loop as a rule keeps.
     pub(super) planes: OnceLock<Planes>,
-    pub(super) table: OnceLock<Table>,
 }
 
 impl Whitened {
@@ -54,7 +52,6 @@ impl Whitened {
             scales,
             regularization,
             planes: OnceLock::new(),
-            table: OnceLock::new(),
         }))
     }
 

@@ -1,14 +1,14 @@
-//! A small, definite program that has many targets, as in a controller's loop.
+//! A small, definite program or a small polyhedron that has many targets, as in a controller's loop.
 //!
 //! One `table` holds the effect of every multiplier on every bound and row. A step of the `search` then
 //! reads a few of its columns, and none of the caller's matrices. The table squares the condition of
-//! the normals, so whatever is in doubt is left to the pivots of `least_distance`.
+//! the normals, so whatever is in doubt is left to the pivots.
 
 mod basis;
 mod search;
 mod table;
 
-pub(super) use table::Table;
+pub(in crate::routes) use table::Table;
 
 use super::settle::settle;
 use super::{LeastDistance, Whitened};
@@ -17,31 +17,40 @@ use crate::algebra::generators::Columns;
 use crate::certificate::{Claim, Scratch};
 use crate::kernels::DoubleDouble;
 use crate::problem::{Answer, Constrained, Scaled};
-use crate::routes::{Attempt, Cost, Job, Route, RouteName, Workspace};
+use crate::routes::{Attempt, Cost, DualPivots, Job, Route, RouteName, Workspace};
 use crate::runtime::memory;
 use crate::runtime::threads::{Context, Halt};
 use search::BasisSearch;
 
-/// With more unknowns than this, the pivots' guesses at a whole basis are quicker than single steps.
-const MOST_UNKNOWNS: usize = 128;
-/// A table of more bounds and rows than this takes over 2 MB.
-const MOST_CONSTRAINTS: usize = 512;
+/// The largest problem that is worth a table.
+struct Largest {
+    /// With more, the pivots' guesses at a whole basis are quicker than single steps.
+    unknowns: usize,
+    /// The bounds and the rows together.
+    constraints: usize,
+}
+
+/// Its table takes 2 MB.
+const LARGEST_PROGRAM: Largest = Largest { unknowns: 128, constraints: 512 };
+/// On a projection the pivots have less to do, as its bounds and rows need no change of variables.
+const LARGEST_PROJECTION: Largest = Largest { unknowns: 32, constraints: 128 };
 /// A search that makes more additions than this for each unknown is taken to cycle.
 const ADDITIONS_PER_UNKNOWN: usize = 8;
 
 pub(crate) struct WorkingSet;
 
-/// Over its budget if P is singular.
+/// Over its budget if P is singular. A projection needs no change of variables.
 fn tabulate<'a>(
     context: &Context<'_>,
     job: &Job<'a>,
     problem: &Constrained<'_>,
-) -> Result<(&'a Whitened, &'a Table), Halt> {
-    let whitened = Whitened::shared(context, job, problem)?;
-    if whitened.regularization > 0.0 {
+) -> Result<(Option<&'a Whitened>, &'a Table), Halt> {
+    let whitened = (!problem.is_projection()).then(|| Whitened::shared(context, job, problem));
+    let whitened = whitened.transpose()?;
+    if whitened.is_some_and(|it| it.regularization > 0.0) {
         return Err(Halt::OverBudget);
     }
-    Ok((whitened, memory::once(&whitened.table, || Table::new(context, problem, whitened))?))
+    Ok((whitened, memory::once(&job.shared.table, || Table::new(context, problem, whitened))?))
 }
 
 impl Route for WorkingSet {
@@ -49,13 +58,17 @@ impl Route for WorkingSet {
         LeastDistance.name(job)
     }
 
-    /// That of the route which takes over from it, and which comes next in the list of routes.
+    /// That of the route which takes over from it, and which comes later in the list of routes.
     fn cost(&self, job: &Job<'_>) -> Option<Cost> {
         let problem = job.problem.constrained().filter(|_| job.shared.has_many_targets)?;
         let n = problem.unknowns();
+        let (successor, most): (&dyn Route, _) = match problem.is_projection() {
+            true => (&DualPivots, LARGEST_PROJECTION),
+            false => (&LeastDistance, LARGEST_PROGRAM),
+        };
         let is_small =
-            (1..=MOST_UNKNOWNS).contains(&n) && n + problem.constraints.count() <= MOST_CONSTRAINTS;
-        is_small.then(|| LeastDistance.cost(job)).flatten()
+            (1..=most.unknowns).contains(&n) && n + problem.constraints.count() <= most.constraints;
+        is_small.then(|| successor.cost(job)).flatten()
     }
 
     fn prepare(&self, context: &Context<'_>, job: &Job<'_>, _: f64) -> Result<(), Halt> {
@@ -69,8 +82,12 @@ impl Route for WorkingSet {
         let (whitened, table) = tabulate(scaled.context(), job, scaled.problem)?;
         let Workspace { working_set, checked, .. } = workspace;
         let TableStorage { search: storage, products, step, scratch } = working_set;
-        whitened.free_minimum(scaled, &[], products, &mut storage.free)?;
-        whitened.to_u(isa, &mut storage.free);
+        if let Some(whitened) = whitened {
+            whitened.free_minimum(scaled, &[], products, &mut storage.free)?;
+            whitened.to_u(isa, &mut storage.free);
+        } else {
+            memory::assign(&mut storage.free, scaled.target.iter().copied())?;
+        }
 
         // The pivots are better at stopping for a limit, as they leave a point to go on from.
         let allowed = tally.limit.saturating_sub(tally.additions);

@@ -7,7 +7,7 @@ use crate::routes::least_distance::Whitened;
 use crate::runtime::memory::{self, Buffer};
 use crate::runtime::threads::{Context, Halt};
 
-pub(in crate::routes::least_distance) struct Table {
+pub(in crate::routes) struct Table {
     count: usize,
     entries: Buffer<f64>,
     /// 1 / sqrt(W_kk), which turns a miss into a distance in the norm of P. 1 for a row of zeros.
@@ -18,7 +18,7 @@ impl Table {
     pub fn new(
         context: &Context<'_>,
         problem: &Constrained<'_>,
-        whitened: &Whitened,
+        whitened: Option<&Whitened>,
     ) -> Result<Self, Halt> {
         let isa = context.team.isa;
         let n = problem.unknowns();
@@ -31,7 +31,7 @@ impl Table {
                 Some(i) => problem.constraints.normals.gather(isa, i, 0, 1.0, normal),
             }
         }
-        whitened.normals_to_v(context, normals)?;
+        whitened.map_or(Ok(()), |it| it.normals_to_v(context, normals))?;
 
         let normal = |k: usize| &normals[k * n..][..n];
         let mut entries = Buffer::zeros(count * count)?;
