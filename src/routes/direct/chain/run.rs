@@ -206,43 +206,52 @@ impl<M: Members, const IS_PLAIN: bool> Run<'_, M, IS_PLAIN> {
         }
     }
 
+    #[inline(always)]
+    fn balance(&self, places: Range<usize>, pool: &Pool) -> Balance {
+        if !IS_PLAIN && (pool.level <= pool.bounds.0 || pool.level >= pool.bounds.1) {
+            return self.balance_at_bounds(places, pool.level);
+        }
+        let mut total = DoubleDouble::default();
+        for place in places {
+            let knot = self.knot(place);
+            total = total.plus(knot.weight * (knot.centre - knot.at(pool.level)));
+        }
+        Balance { correction: total.value() / pool.weight, holders: [None; 2] }
+    }
+
     /// No link can pull. So the first member at a lower bound takes up all that pushes the pool down,
     /// and the last at an upper bound all that pushes it up.
     #[inline(always)]
-    fn balance(&self, places: Range<usize>, pool: &Pool) -> Balance {
-        let is_held = !IS_PLAIN && (pool.level <= pool.bounds.0 || pool.level >= pool.bounds.1);
-        let mut total = DoubleDouble::default();
+    fn balance_at_bounds(&self, places: Range<usize>, level: f64) -> Balance {
         let mut at_lower = None;
         let mut at_upper = None;
-        let mut least_force = 0f64;
         let mut correction = 0.0;
+        for place in places.clone() {
+            let knot = self.knot(place);
+            let (lower, upper) = knot.level_bounds();
+            if lower >= level && at_lower.is_none() {
+                at_lower = Some(place);
+                correction = knot.bounds.0 - knot.at(level);
+            }
+            if upper <= level {
+                at_upper = Some(place);
+                correction = knot.bounds.1 - knot.at(level);
+            }
+        }
+        let mut total = DoubleDouble::default();
+        let mut least_force = DoubleDouble::default();
         for place in places {
             let knot = self.knot(place);
-            let y = knot.at(pool.level);
-            total = total.plus(knot.weight * (knot.centre - y));
-            if !is_held {
-                continue;
-            }
-            let (lower, upper) = knot.level_bounds();
-            if lower >= pool.level && at_lower.is_none() {
-                at_lower = Some(place);
-                correction = knot.bounds.0 - y;
-            }
-            if upper <= pool.level {
-                at_upper = Some(place);
-                correction = knot.bounds.1 - y;
-            }
-            if at_lower.is_some() && !self.is_tied(place) {
-                least_force = least_force.min(total.value());
+            total = total.plus(knot.weight * (knot.centre - knot.at(level)));
+            total.tail -= knot.weight * correction;
+            let is_past_lower = at_lower.is_some_and(|first| first <= place);
+            if is_past_lower && !self.is_tied(place) && total.minus(least_force).value() < 0.0 {
+                least_force = total;
             }
         }
-        if !is_held {
-            return Balance { correction: total.value() / pool.weight, holders: [None; 2] };
-        }
-        total.tail -= pool.weight * correction;
-        let taken_below = if at_upper.is_some() { DoubleDouble::from(least_force) } else { total };
-        let taken_above = total.plus(-taken_below.head);
-        let holders = [at_lower.zip(Some(taken_below)), at_upper.zip(Some(taken_above))];
+        let taken_below = if at_upper.is_some() { least_force } else { total };
+        let holders =
+            [at_lower.zip(Some(taken_below)), at_upper.zip(Some(total.minus(taken_below)))];
         Balance { correction, holders }
     }
 }
