@@ -24,7 +24,7 @@ pub(crate) use error_scale::{ErrorScale, REACHED, ROW_ROUNDING};
 pub(crate) use gram::{ColumnSpace, Proof, SAFE_SQUARES};
 pub(crate) use optimality::Scratch;
 pub(crate) use proofs::{PROOF_REMAINDER, is_convex, is_ray};
-pub(crate) use separable::{MODERATE_IN_MATRIX, SeparableTest, Verified, is_moderate};
+pub(crate) use separable::{EightPoints, MODERATE_IN_MATRIX, SeparableTest, Verified, is_moderate};
 pub(crate) use weights::{allowed_score, score_unit};
 
 use crate::Error;

@@ -15,7 +15,7 @@ mod vector;
 pub(crate) mod tests;
 
 pub(crate) use double_double::{DoubleDouble, DoubleDoubleVector};
-pub(crate) use octet::{InStep, LANES, Octet, Octets, total};
+pub(crate) use octet::{InStep, LANES, ONES, Octet, Octets, ZEROS, total};
 pub(crate) use scalar::Scalar;
 pub(crate) use vector::{Largest, largest_of};
 

@@ -8,6 +8,8 @@ use super::{DoubleDouble, Isa, dispatch};
 
 pub(crate) const LANES: usize = 8;
 pub(crate) type Octet = [f64; LANES];
+pub(crate) const ZEROS: Octet = [0.0; LANES];
+pub(crate) const ONES: Octet = [1.0; LANES];
 
 #[inline(always)]
 pub(crate) fn total(octet: Octet) -> f64 {

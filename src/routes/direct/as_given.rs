@@ -3,19 +3,20 @@
 //! They need no units, so this leaves out all that the other routes do to pose a problem. It takes only
 //! numbers of moderate size.
 
-use super::structure::{Structure, route_for_rows};
+use super::optimum::Optimum;
+use super::structure::{Coupling, Structure, route_for_rows};
 use super::{Direct, DirectStorage, polar_sides};
 use crate::algebra::generators::{Generators, LIGHT};
-use crate::certificate::{MODERATE_IN_MATRIX, SeparableTest, Verified, is_moderate};
+use crate::certificate::{MODERATE_IN_MATRIX, Verified, is_moderate};
 use crate::kernels::{DoubleDouble, Isa};
-use crate::problem::{Constraints, Kind, Prepared, Ranges, Separable, Task};
+use crate::problem::{Constraints, Kind, Limits, Prepared, Ranges, Separable, Task};
 use crate::routes::Workspace;
 use crate::runtime::memory::{self, Buffer};
 use crate::runtime::threads::{Halt, Team};
 use crate::{Error, Matrix};
 
-/// With fewer unknowns the pivots are as quick, and a batch is quicker eight targets at a time.
-const LEAST_UNKNOWNS: usize = 8;
+/// Longer targets fill the lanes of a vector well enough by themselves.
+const MOST_IN_LANES: usize = 64;
 
 /// A problem as the caller has given it.
 #[derive(Clone, Copy)]
@@ -64,9 +65,9 @@ pub(crate) struct Found<'a> {
     pub x: &'a [f64],
     /// One for each row. They are a cone's weights.
     pub multipliers: &'a [DoubleDouble],
+    /// What the rows leave of minus the gradient. It may be longer than x.
+    pub rest: &'a [f64],
     pub verified: Verified,
-    /// It has the multipliers of the bounds.
-    pub test: &'a SeparableTest,
 }
 
 impl AsGiven {
@@ -83,7 +84,7 @@ impl AsGiven {
         };
         let rows = rows_of(given, &sum);
         let has_light_rows = rows.row_weights().is_some_and(|it| it.least < LIGHT);
-        if rows.dimension() < LEAST_UNKNOWNS || has_light_rows {
+        if has_light_rows {
             return Ok(None);
         }
         let is_moderate = |_: &Direct| rows.has_lengths_within(MODERATE_IN_MATRIX);
@@ -112,38 +113,76 @@ impl AsGiven {
         Task { b, limits, tolerance, .. }: Task<'a>,
         workspace: &'a mut Workspace,
     ) -> Result<Found<'a>, Halt> {
-        let DirectStorage { centres, bounds, sides, solver, test } = &mut workspace.direct;
+        let DirectStorage { centres, bounds, sides, solver, test, .. } = &mut workspace.direct;
         if !is_moderate(isa, b) || (given.kind() == Kind::Cone && !limits.are_conic()) {
             return Err(Halt::OverBudget);
         }
+        let centres = self.structure.centres(b, given.kind() == Kind::Quadratic, centres)?;
+        let size = isa.largest_magnitude(centres);
+        let problem = Separable { centres, size, ..self.pose(isa, given, limits, bounds, sides)? };
+        let Optimum { u: x, multipliers, .. } = solver.solve(&self.structure, problem, false)?;
+        let verified = test.check(&problem, x, multipliers, tolerance)?;
+        let verified = verified.ok_or(Halt::OverBudget)?;
+        Ok(Found { problem, x, multipliers, rest: test.rest(), verified })
+    }
+
+    /// Whether targets with the same limits can be solved eight at a time.
+    pub fn suits_lanes(&self, given: Given<'_>) -> bool {
+        let rows = rows_of(given, &self.sum);
+        let is_one_full_row =
+            rows.count() == 1 && rows.is_plain() && self.structure.singles.is_empty();
+        is_one_full_row && rows.dimension() <= MOST_IN_LANES && given.kind() != Kind::Cone
+    }
+
+    /// Solves up to eight `targets`, and calls `accept(k, found)` for each number k that is certified.
+    /// The `task` has their limits.
+    pub fn solve_in_lanes(
+        &self,
+        isa: Isa,
+        given: Given<'_>,
+        targets: &[&[f64]],
+        Task { limits, tolerance, .. }: Task<'_>,
+        workspace: &mut Workspace,
+        mut accept: impl FnMut(usize, Found<'_>),
+    ) -> Result<(), Error> {
+        let Coupling::OneRow(row) = &self.structure.coupling else { return Ok(()) };
+        let DirectStorage { bounds, sides, group, .. } = &mut workspace.direct;
+        let problem = self.pose(isa, given, limits, bounds, sides)?;
+        group.solve(&problem, row, targets, given.kind() == Kind::Quadratic, tolerance)?;
+        for lane in 0..targets.len() {
+            group.found(lane, problem).into_iter().for_each(|found| accept(lane, found));
+        }
+        Ok(())
+    }
+
+    /// The `given` problem under these `limits`, without a target.
+    #[inline(always)]
+    fn pose<'a>(
+        &'a self,
+        isa: Isa,
+        given: Given<'a>,
+        limits: Limits<'_>,
+        bounds: &'a mut Vec<(f64, f64)>,
+        sides: &'a mut Vec<(f64, f64)>,
+    ) -> Result<Separable<'a>, Error> {
+        let rows = rows_of(given, &self.sum).reader().as_given();
         let are_alike = limits.are_bounds_alike();
         let bounds = match given {
             Given::Cone(_) => Ranges::new(&[], Ranges::FREE),
-            Given::Hull(_) => ranges(b.len(), are_alike, |j| limits.of(j), bounds)?,
-            _ => ranges(b.len(), are_alike, |j| limits.of_coordinate(j), bounds)?,
+            Given::Hull(_) => ranges(rows.dimension(), are_alike, |j| limits.of(j), bounds)?,
+            _ => ranges(rows.dimension(), are_alike, |j| limits.of_coordinate(j), bounds)?,
         };
-        let rows = self.row_count();
         let sides = match given {
-            Given::Cone(_) => ranges(rows, are_alike, |j| polar_sides(limits.of(j)), sides)?,
+            Given::Cone(_) => {
+                ranges(rows.count(), are_alike, |j| polar_sides(limits.of(j)), sides)?
+            }
             Given::Hull(_) => Ranges::new(&[], (1.0, 1.0)),
             Given::Polyhedron(it) | Given::Fit(_, it) | Given::Quadratic(_, it) => {
-                ranges(rows, it.are_sides_alike(limits), |i| it.range(limits, i), sides)?
+                ranges(rows.count(), it.are_sides_alike(limits), |i| it.range(limits, i), sides)?
             }
         };
-        let centres = self.structure.centres(b, given.kind() == Kind::Quadratic, centres)?;
-        let problem = Separable {
-            isa,
-            rows: rows_of(given, &self.sum).reader().as_given(),
-            roots: &self.structure.roots,
-            centres,
-            bounds,
-            sides,
-            size: isa.largest_magnitude(centres),
-        };
-        let optimum = solver.solve(&self.structure, problem, false)?;
-        let verified = test.check(&problem, &optimum.u, &optimum.multipliers, tolerance)?;
-        let verified = verified.ok_or(Halt::OverBudget)?;
-        Ok(Found { problem, x: &optimum.u, multipliers: &optimum.multipliers, verified, test })
+        let roots = &self.structure.roots;
+        Ok(Separable { isa, rows, roots, centres: &[], bounds, sides, size: 0.0 })
     }
 }
 

@@ -6,7 +6,7 @@
 //! ```
 //!
 //! `structure` recognises these, and `optimum` is what the two methods leave. `as_given` runs them on the
-//! caller's own numbers. This file runs them for the driver, on three kinds of problem:
+//! caller's own numbers, and `group` does so for eight targets at once. This file runs them for the driver, on three kinds of problem:
 //!
 //! | Problem | u | Rows |
 //! |---|---|---|
@@ -16,6 +16,7 @@
 
 mod as_given;
 mod chain;
+mod group;
 mod one_row;
 mod optimum;
 mod structure;
@@ -91,6 +92,7 @@ pub(super) struct DirectStorage {
     sides: Vec<(f64, f64)>,
     solver: SeparableSolver,
     test: SeparableTest,
+    group: group::Group,
 }
 
 #[derive(Default)]

@@ -7,11 +7,9 @@ use pulp::Simd;
 
 use super::Row;
 use crate::Error;
-use crate::kernels::{DoubleDouble, InStep, Isa, LANES, Octet, Octets, total};
+use crate::kernels::{DoubleDouble, InStep, Isa, LANES, Octet, Octets, ZEROS, total};
 use crate::problem::{Separable, clamp};
 use crate::runtime::memory;
-
-const ZEROS: Octet = [0.0; LANES];
 
 /// Sets the `octets` to the `values`, padded with zeros.
 pub(super) fn assign_octets(

@@ -8,7 +8,10 @@
 //! Far from the set, c_j - m a_j / k_j^2 cancels. So each m that is found moves the centres, and the
 //! next pass finds what is left of it.
 
+mod in_lanes;
 mod line;
+
+pub(super) use in_lanes::guess_in_lanes;
 
 use super::optimum::Optimum;
 use crate::Error;

@@ -14,7 +14,7 @@ use super::settle::settle;
 use super::{LeastDistance, Whitened};
 use crate::Error;
 use crate::algebra::generators::Columns;
-use crate::certificate::{Claim, Scratch};
+use crate::certificate::{Claim, ROW_ROUNDING, Scratch};
 use crate::kernels::DoubleDouble;
 use crate::problem::{Answer, Constrained, Scaled};
 use crate::routes::{Attempt, Cost, DualPivots, Job, Route, RouteName, Workspace};
@@ -99,7 +99,10 @@ impl Route for WorkingSet {
         scaled.clamp_into(&face.storage.values, &mut answer.x)?;
         face.write_multipliers(answer)?;
         scaled.set_residual(answer)?;
-        *checked = Some(settle(scaled, answer, scratch, false, |it| Ok(face.refine(it)?))?);
+        let mut certificate = settle(scaled, answer, scratch, false, |it| Ok(face.refine(it)?))?;
+        // On a projection the pivots work with the rows themselves, and may remove what is left.
+        certificate.is_doubtful |= whitened.is_none() && certificate.violation > ROW_ROUNDING;
+        *checked = Some(certificate);
         Ok(Claim::Optimal)
     }
 }
