@@ -6,7 +6,7 @@ use crate::Error;
 use crate::algebra::symmetric::Symmetric;
 use crate::algebra::terms::ScaledColumns;
 use crate::kernels::{DoubleDoubleVector, largest_of};
-use crate::problem::{Answer, Metric, Scaled};
+use crate::problem::{Answer, Metric, Multipliers, Scaled};
 use crate::runtime::memory;
 use crate::runtime::threads::{Context, Halt};
 use crate::types::DEFAULT_TOLERANCE;
@@ -28,13 +28,35 @@ const CONVEXITY_SHIFT: f64 = 1e-11;
 /// An entry of this many times that rounding is meant as it stands.
 const ABOVE_ROUNDING: f64 = 100.0;
 
-/// For any u within its bounds, sum_i lambda_i (N_i . u - side_i) = (N lambda) . u - sum(lambda side).
-/// If that exceeds what the rows' tests allow together, u fails one of them (Farkas's lemma).
+/// Multipliers that are rounding beside the largest leave a remainder that is small only in our units.
+/// So the proof is judged without them first, and stays so if that is final.
 pub(super) fn check_emptiness(
     scaled: &Scaled<'_>,
-    answer: &mut Answer,
+    Answer { multipliers, rest, .. }: &mut Answer,
 ) -> Result<Certificate, Error> {
-    let Answer { multipliers, rest, .. } = answer;
+    let least = PROOF_REMAINDER * largest_of(multipliers.values.heads.iter().copied());
+    let mut pruned = Multipliers::default();
+    for (row, lambda) in multipliers.entries().filter(|(_, lambda)| lambda.head.abs() > least) {
+        pruned.push(row, lambda)?;
+    }
+    if pruned.rows.len() < multipliers.rows.len() {
+        let certificate = check_proof(scaled, &mut pruned, rest)?;
+        if certificate.is_final() {
+            *multipliers = pruned;
+            return Ok(certificate);
+        }
+    }
+    check_proof(scaled, multipliers, rest)
+}
+
+/// For any u within its bounds, sum_i lambda_i (N_i . u - side_i) = (N lambda) . u - sum(lambda side).
+/// If that exceeds what the rows' tests allow together, u fails one of them (Farkas's lemma). Sets the
+/// `rest` to minus N lambda.
+fn check_proof(
+    scaled: &Scaled<'_>,
+    multipliers: &mut Multipliers,
+    rest: &mut Vec<f64>,
+) -> Result<Certificate, Error> {
     let n = scaled.bounds.len();
     let radius = scaled.radius();
     // The caller gets the multipliers as doubles.

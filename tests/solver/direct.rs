@@ -213,7 +213,7 @@ fn simplices_take_the_direct_route_alone_and_in_batches() {
         assert_eq!((solution.info.status, solution.info.route), (Status::Optimal, "one row"));
         assert!((solution.z - by_sorting(&y)).amax() <= 1e-13 * spread);
     }
-    for n in [30, 300] {
+    for n in [2, 3, 9, 30, 300] {
         let targets = gaussian(rng, n, 600);
         let points = identity(n);
         let simplex = Set::hull(points.view(), &Options::default()).unwrap();
@@ -357,5 +357,39 @@ fn cones_whose_polar_is_a_box_with_one_row() {
     };
     for (options, name) in both_forms(Route::OneRow) {
         for_seeds(name, |rng, n| trial(rng, n, options));
+    }
+}
+
+/// Short targets with the same limits are solved eight at a time. Each is judged as a problem of its own.
+#[test]
+fn batches_under_one_row() {
+    const COUNT: usize = 37;
+    for seed in 0..200 {
+        let rng = &mut Rng::with_seed(seed);
+        let most = one_of(rng, [6, 70]);
+        let n = rng.usize(3..=most);
+        let set = simplest::one_row(rng, n);
+        let centres = DMatrix::from_fn(n, COUNT, |j, k| set.b[j] * k as f64 / 9.0 + normal(rng));
+        let roots = DMatrix::from_diagonal(&diagonal(rng, n));
+        let options = Options::default();
+        let with_sides = set.options(options);
+        let prepared = Set::polyhedron(&set.g, &set.h, &with_sides).unwrap();
+        let nearest = prepared.project_many(&centres, &with_sides).unwrap();
+        let fit = |k: usize| Fit::new(roots.clone(), &roots * centres.column(k), set.clone());
+        let fits = fit(0).solve(&(&roots * &centres), false, options);
+        let slopes = -&roots * &roots * &centres;
+        let program =
+            |k: usize| Program::new(&roots * &roots, slopes.column(k).into(), set.clone());
+        let minima = program(0).solve(&slopes, false, options);
+        for k in 0..COUNT {
+            let own = Polyhedron { b: centres.column(k).into(), ..set.clone() };
+            let mut solution = own.solve_as((&own.g).into(), options);
+            solution.z = nearest.z.column(k).into();
+            solution.weights = nearest.weights.column(k).into();
+            solution.info = nearest.info[k];
+            let verdicts =
+                [own.judge(&solution), fit(k).judge(&fits, k), program(k).judge(&minima, k)];
+            assert_eq!(verdicts, [Ok(()), Ok(()), Ok(())], "seed {seed}, target {k}");
+        }
     }
 }

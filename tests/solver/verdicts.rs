@@ -1,13 +1,13 @@
 //! Nothing unrelated may excuse a broken row, or make a set look empty.
 
 use ctp::nalgebra::{DMatrix, DVector, dmatrix, dvector};
-use ctp::{Options, Status, ctp_polyhedron};
+use ctp::{Options, Status, ctp_polyhedron, ctp_quadprog};
 use fastrand::Rng;
 
 use crate::support::constraints::{Constraints, INF};
 use crate::support::fits::Fit;
 use crate::support::polyhedra::{Expected, Polyhedron};
-use crate::support::{Compressed, normal, with};
+use crate::support::{Compressed, gaussian, gaussian_vector, normal, with};
 
 /// A fit whose only answer is the point that `set` was built around.
 fn with_known_answer(a: DMatrix<f64>, b: DVector<f64>, set: Constraints) -> Fit {
@@ -115,5 +115,23 @@ fn events_in_unix_time_fit_only_a_window_that_is_long_enough() {
         let gaps = solution.z.rows(1, COUNT - 1) - solution.z.rows(0, COUNT - 1);
         // A row's terms are two times and their floors.
         assert!(gaps.min() >= SPACING - 1e-13 * 2.1 * OPENING, "{spare}");
+    }
+}
+
+/// The first two rows contradict each other, and the others all hold at the origin.
+#[test]
+fn a_proof_of_emptiness_has_no_multipliers_of_rounding() {
+    for seed in 0..40 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut g = gaussian(rng, 60, 30);
+        g.set_row(1, &-g.row(0));
+        let h = DVector::from_fn(60, |i, _| if i < 2 { -1e-3 } else { rng.f64() });
+        let factor = gaussian(rng, 40, 30);
+        let f = 100.0 * gaussian_vector(rng, 30);
+        let minima =
+            ctp_quadprog(&factor.tr_mul(&factor), &f, &g, &h, &Options::default()).unwrap();
+        assert_eq!(minima.info[0].status, Status::Empty);
+        let least = 1e-14 * minima.multipliers.amax();
+        assert!(minima.multipliers.iter().all(|&it| it == 0.0 || it > least), "seed {seed}");
     }
 }

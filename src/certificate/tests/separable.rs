@@ -1,12 +1,15 @@
 //! Points with a diagonal objective, in the short form.
 
+use std::array::from_fn;
+
 use nalgebra::{DMatrix, dmatrix};
+use pulp::Simd;
 
 use super::INF;
 use crate::Matrix;
 use crate::algebra::generators::Generators;
-use crate::certificate::SeparableTest;
-use crate::kernels::DoubleDouble;
+use crate::certificate::{EightPoints, SeparableTest};
+use crate::kernels::{DoubleDouble, InStep, Octets};
 use crate::problem::{Ranges, Separable};
 use crate::runtime::threads::Team;
 use crate::types::DEFAULT_TOLERANCE;
@@ -63,7 +66,37 @@ impl Case<'_> {
         let x = padded(x, g.columns(), 0.0);
         let lambda =
             Vec::from_iter(padded(lambda, g.rows(), 0.0).into_iter().map(DoubleDouble::from));
-        SeparableTest::default().check(&problem, &x, &lambda, DEFAULT_TOLERANCE).unwrap().is_some()
+        let verdict = SeparableTest::default().check(&problem, &x, &lambda, DEFAULT_TOLERANCE);
+        let holds = verdict.unwrap().is_some();
+        if g.rows() == 1 {
+            team.isa.in_step(InOneLane { problem, x: &x, multiplier: lambda[0].head, holds });
+        }
+        holds
+    }
+}
+
+/// Demands the same verdict on a point in one lane, beside seven of NaN.
+struct InOneLane<'a> {
+    problem: Separable<'a>,
+    x: &'a [f64],
+    multiplier: f64,
+    holds: bool,
+}
+
+impl InStep for InOneLane<'_> {
+    fn run<S: Simd>(self, lanes: Octets<S>) {
+        const LANE: usize = 5;
+        let octet = |&value: &f64| from_fn(|lane| if lane == LANE { value } else { f64::NAN });
+        let octets = |values: &[f64]| Vec::from_iter(values.iter().map(octet));
+        let mut points = EightPoints {
+            targets: octets(self.problem.centres),
+            centres: octets(self.problem.centres),
+            x: octets(self.x),
+            multiplier: octet(&self.multiplier),
+            rest: octets(self.x),
+        };
+        let verdicts = points.check(lanes, &self.problem, DEFAULT_TOLERANCE).map(|it| it.is_some());
+        assert_eq!(verdicts, from_fn(|lane| lane == LANE && self.holds));
     }
 }
 

@@ -84,3 +84,36 @@ impl InStep for Work<'_> {
         *verdicts = points.check(lanes, problem, self.tolerance);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::DMatrix;
+
+    use super::*;
+    use crate::problem::{Limits, Task};
+    use crate::routes::{AsGiven, Given, Workspace};
+    use crate::runtime::threads::Team;
+    use crate::types::DEFAULT_TOLERANCE;
+
+    /// A target that the lanes miss is solved by itself, which only the time would show.
+    #[test]
+    fn the_lanes_settle_each_target_of_a_simplex() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let team = Team::new(Some(1));
+        let workspace = &mut Workspace::default();
+        for n in 2..=64 {
+            let points = DMatrix::from_fn(n, n, |i, j| f64::from(i == j) * (0.5 + rng.f64()));
+            let given = Given::Hull((&points).into());
+            let direct = AsGiven::find(&team, given).unwrap().unwrap();
+            let spread = [1e-3, 1.0, 1e3][n % 3];
+            let entries = Vec::from_iter((0..n * LANES).map(|_| spread * (rng.f64() - 0.5)));
+            let targets = Vec::from_iter(entries.chunks(n));
+            let limits = Limits::default();
+            let task = Task { b: &[], limits, tolerance: DEFAULT_TOLERANCE, size_limit: 0.0 };
+            let mut settled = 0;
+            let count = |_, _: Found<'_>| settled += 1;
+            direct.solve_in_lanes(team.isa, given, &targets, task, workspace, count).unwrap();
+            assert!(direct.suits_lanes(given) && settled == LANES, "{n}: {settled}");
+        }
+    }
+}
