@@ -37,7 +37,7 @@ rand('state', 1);
 randn('state', 1);
 fprintf('\n## The simplest sets: milliseconds, from Octave\n\n');
 fprintf('| Problem | Octave | ctp | Speed-up |\n|---|---:|---:|---:|\n');
-for shape = [300000 1; 130 4000; 20 20000; 5000 100]'
+for shape = [300000 1; 5000 100; 130 4000; 20 20000; 10 40000; 3 100000]'
   Y = randn(shape');
   I = speye(shape(1));
   race(sprintf('simplex, %d x %d', shape), @() by_sorting(Y), @() ptp_project(I, Y));

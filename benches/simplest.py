@@ -27,12 +27,16 @@ def monotone() -> None:
     generators = compressed(steps(POINTS))
     g, h = compressed(generators.T), np.zeros(POINTS - 1)
 
+    order = rng.permutation(POINTS - 1)
+    shuffled = compressed(sp.diags_array(rng.uniform(0.1, 10, POINTS - 1)) @ g.tocsr()[order])
+
     def weighted(weights: np.ndarray) -> tuple[Solver, np.ndarray]:
         roots = np.sqrt(weights)
         return ctp_lsqlin(compressed(sp.diags_array(roots)), roots * y, g, h), weights
 
     calls: dict[str, tuple[Solver, np.ndarray | None]] = {
         "ctp_polyhedron": (ctp_polyhedron(g, h, y), None),
+        "ctp_polyhedron, rows shuffled and scaled": (ctp_polyhedron(shuffled, h, y), None),
         "ctp_project, on the polar cone": (ctp(generators, y[:, None]), None),
         "ctp_lsqlin, weights from 0.5 to 2": weighted(rng.uniform(0.5, 2, POINTS)),
         "ctp_lsqlin, weights from 1e-4 to 1e4": weighted(10 ** rng.uniform(-4, 4, POINTS)),

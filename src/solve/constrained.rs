@@ -1,6 +1,9 @@
 //! One call of a fit or a quadratic program, with any linear constraints.
 //!
-//! A fit whose rows are really bounds, with at most a sum of 1, is solved as a cone or a hull.
+//! A direct method has the first try. After that, a fit whose rows are really bounds, with at most a sum
+//! of 1, is solved as a cone or a hull.
+
+use std::sync::OnceLock;
 
 use nalgebra::DMatrixView;
 
@@ -10,6 +13,7 @@ use crate::problem::{
     Constrained, Constraints, Kind, Layout, Limits, Objective, Prepared, Problem, Rows, Sample,
 };
 use crate::routes::{AsGiven, Given, Workspace};
+use crate::runtime::memory;
 use crate::runtime::threads::{Context, Team};
 use crate::{Error, Matrix, Options, Status};
 
@@ -37,7 +41,7 @@ pub(super) fn constraints_of(team: &Team, problem: Problem<'_, '_>) -> Result<Co
 }
 
 /// An `objective` with its `constraints`.
-pub(super) fn given<'a>(objective: Objective<'a>, constraints: &'a Constraints) -> Given<'a> {
+fn given<'a>(objective: Objective<'a>, constraints: &'a Constraints) -> Given<'a> {
     match objective {
         Objective::Distance => Given::Polyhedron(constraints),
         Objective::Fit(c) => Given::Fit(c, constraints),
@@ -59,21 +63,20 @@ pub(crate) fn minimise(
     let layout = problem.layout();
     let matrix = matrix_of(problem.objective);
     let mut fresh = None;
-    let found;
-    let (constraints, direct, kept) = match program {
-        Program::Fresh(_) => {
-            let constraints = &*fresh.insert(constraints_of(team, problem)?);
-            found = AsGiven::find(team, given(problem.objective, constraints))?;
-            (constraints, found.as_ref(), None)
-        }
-        Program::Prepared(it) => (&it.constraints, it.as_given.as_ref(), Some(it)),
+    let (constraints, kept) = match program {
+        Program::Fresh(_) => (&*fresh.insert(constraints_of(team, problem)?), None),
+        Program::Prepared(it) => (&it.constraints, Some(it)),
     };
     let mut call = Call::new(layout, targets, options)?;
     let count = targets.ncols();
     let mut begun = None;
-    if let Some(direct) = direct.filter(|_| call.may_solve_directly()) {
+    let given = given(problem.objective, constraints);
+    let own = OnceLock::new();
+    if call.may_solve_directly()
+        && let Some(direct) =
+            memory::once(kept.map_or(&own, |it| &it.as_given), || AsGiven::find(team, given))?
+    {
         let mut results = Minimised::new(layout, count, wanted)?;
-        let given = given(problem.objective, constraints);
         let outputs = &mut results.chunk(count, facts.reborrow());
         if call.solve_directly(context, given, direct, &mut Workspace::default(), outputs)? {
             return Ok(results.finish(team.isa, layout, wanted, Status::Optimal));

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::OnceLock;
 
 use super::Reusable;
-use super::constrained::{constraints_of, given};
+use super::constrained::constraints_of;
 use crate::problem::{Constrained, Constraints, Objective, Prepared, Problem, Rows, Sample};
 use crate::routes::AsGiven;
 use crate::runtime::memory;
@@ -36,8 +36,8 @@ pub(crate) struct ReusableProgram<'a> {
     equalities: Vec<usize>,
     /// The rows in the caller's units.
     pub(super) constraints: Constraints,
-    /// Present if a direct method can take the problem in those units.
-    pub(super) as_given: Option<AsGiven>,
+    /// The problem as a direct method takes it in those units, if one does.
+    pub(super) as_given: OnceLock<Option<AsGiven>>,
     /// Absent if the matrices leave the units in doubt, so that each call's target has to tell them.
     pub(super) scaled: Option<Reusable<'a>>,
     /// For the calls whose sides make a fit a cone or a hull.
@@ -62,13 +62,12 @@ impl<'a> ReusableProgram<'a> {
             true => None,
             false => Some(Reusable::of_prepared(context, Prepared::Constrained(measured), false)?),
         };
-        let constraints = constraints_of(team, problem)?;
         Ok(Self {
             objective,
             g,
             equalities: memory::collect(equalities.iter().copied())?,
-            as_given: AsGiven::find(team, given(objective, &constraints))?,
-            constraints,
+            constraints: constraints_of(team, problem)?,
+            as_given: OnceLock::new(),
             scaled,
             cone: OnceLock::new(),
             hull: OnceLock::new(),

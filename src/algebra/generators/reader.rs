@@ -4,6 +4,9 @@ use super::Generators;
 use crate::Matrix;
 use crate::types::{Compressed, rises_by};
 
+/// Two values for each column.
+type Pairs<'a, T> = &'a [[T; 2]];
+
 /// Reads columns entry by entry, having looked up only once how they are stored.
 #[derive(Clone, Copy)]
 pub(crate) struct Reader<'a> {
@@ -47,10 +50,10 @@ impl<'a> Reader<'a> {
     }
 
     /// The rows and the unscaled entries of each column, if each stores two.
-    pub fn pairs(&self) -> Option<(&'a [[usize; 2]], &'a [[f64; 2]])> {
+    pub fn pairs(&self) -> Option<(Pairs<'a, usize>, Pairs<'a, f64>)> {
         let (starts, rows, values) = self.compressed?;
         let are_pairs = rows.len() == 2 * (starts.len() - 1) && rises_by(starts, 2);
-        are_pairs.then(|| (rows.as_chunks().0, values.as_chunks().0))
+        are_pairs.then_some((rows.as_chunks().0, values.as_chunks().0))
     }
 
     #[inline(always)]

@@ -6,7 +6,8 @@
 //! ```
 //!
 //! `structure` recognises these, and `optimum` is what the two methods leave. `as_given` runs them on the
-//! caller's own numbers, and `group` does so for eight targets at once. This file runs them for the driver, on three kinds of problem:
+//! caller's own numbers, and `group` does so for eight targets at once. This file runs them for the
+//! driver. Three kinds of problem have this form:
 //!
 //! | Problem | u | Rows |
 //! |---|---|---|

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::plan::Settings;
 use super::{Call, Chunk, spread};
 use crate::kernels::LANES;
-use crate::problem::Task;
+use crate::problem::{Kind, Task};
 use crate::routes::{AsGiven, Found, Given, Workspace};
 use crate::runtime::memory;
 use crate::runtime::threads::{Context, Halt};
@@ -47,7 +47,8 @@ impl Call<'_> {
         outputs: &mut Chunk<'_>,
     ) -> Result<bool, Error> {
         let has_lanes = self.may_use_lanes() && direct.suits_lanes(given);
-        if self.targets.nrows() < LEAST_UNKNOWNS && !has_lanes {
+        let unknowns = if given.kind() == Kind::Cone { self.m } else { self.targets.nrows() };
+        if unknowns < LEAST_UNKNOWNS && !has_lanes {
             return Ok(false);
         }
         if !self.skips {

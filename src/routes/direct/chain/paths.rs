@@ -92,16 +92,17 @@ impl Members for InOrder<'_> {
     }
 }
 
-/// A link as one of its unknowns sees it.
+/// A link as one of its unknowns sees it. A walk then reads no rows, which may be in any order.
 #[derive(Clone, Copy)]
 struct Step {
     row: usize,
-    /// The other unknown. With it here, a walk need not wait for the row.
+    entry: f64,
+    /// The other unknown.
     next: usize,
 }
 
 impl Step {
-    const NONE: Self = Self { row: NO_LINK, next: 0 };
+    const NONE: Self = Self { row: NO_LINK, entry: 1.0, next: 0 };
 }
 
 /// Absent unless the `rows` form paths. No row has more than two entries, and those with one are
@@ -120,10 +121,12 @@ pub(in crate::routes::direct) fn find_paths(
         match rows.first_two(row) {
             (0, _) => {}
             (1, [(unknown, entry), _]) => memory::push(singles, Single { row, unknown, entry })?,
-            (_, [(first, _), (second, _)]) => {
-                for (j, next) in [(first, second), (second, first)] {
+            (_, [first, second]) => {
+                for ((j, entry), (next, _)) in [(first, second), (second, first)] {
                     let slot = usize::from(steps[j][0].row != NO_LINK);
-                    if std::mem::replace(&mut steps[j][slot], Step { row, next }).row != NO_LINK {
+                    if std::mem::replace(&mut steps[j][slot], Step { row, entry, next }).row
+                        != NO_LINK
+                    {
                         return Ok(None);
                     }
                 }
@@ -134,56 +137,41 @@ pub(in crate::routes::direct) fn find_paths(
     memory::reserve(&mut members, count)?;
     for first in 0..count {
         if steps[first][1].row == NO_LINK {
-            let last = walk(first, &steps, &mut members);
+            let Some(last) = walk(first, &steps, &unit, &mut members) else { return Ok(None) };
             // A second link keeps the path from being walked again from this end.
             steps[last][1].row = 0;
         }
     }
-    let is_usable = members.len() == count && set_scales(rows, unit, &mut members);
-    Ok(is_usable.then_some(Paths::Listed(members)))
+    Ok((members.len() == count).then_some(Paths::Listed(members)))
 }
 
-/// Appends the path from the `first` unknown to the `members`, which have room. Returns the last.
-fn walk(first: usize, steps: &[[Step; 2]], members: &mut Vec<Member>) -> usize {
+/// Appends the path from the `first` unknown to the `members`, which have room. Returns the last
+/// unknown, unless the scales leave their range.
+fn walk(
+    first: usize,
+    steps: &[[Step; 2]],
+    unit: impl Fn(usize) -> f64,
+    members: &mut Vec<Member>,
+) -> Option<usize> {
     let mut unknown = first;
     let mut step = steps[first][0];
+    let mut scale = 1.0;
     loop {
-        members.push(Member { unknown, scale: 1.0, link: step.row, entry: 1.0 });
+        members.push(Member { unknown, scale, link: step.row, entry: step.entry });
         if step.row == NO_LINK {
-            return unknown;
+            return Some(unknown);
         }
         unknown = step.next;
-        step = steps[unknown][usize::from(steps[unknown][0].row == step.row)];
-    }
-}
-
-/// Gives the `members` their scales and entries. Returns whether the scales stay in their range.
-fn set_scales(rows: Reader<'_>, unit: impl Fn(usize) -> f64, members: &mut [Member]) -> bool {
-    let mut scale = 1.0;
-    let mut first = None;
-    for member in members {
-        let first_unit = *first.get_or_insert_with(|| unit(member.unknown));
-        member.scale = scale;
-        if member.link == NO_LINK {
-            scale = 1.0;
-            first = None;
-            continue;
-        }
-        let (_, mut ends) = rows.first_two(member.link);
-        if ends[0].0 != member.unknown {
-            ends.reverse();
-        }
-        let [(_, own_entry), (next, next_entry)] = ends;
-        member.entry = own_entry;
+        let back = usize::from(steps[unknown][1].row == step.row);
         // Where the caller's two entries are equally large, no rounding gathers along the path.
-        let computed = -scale * (next_entry / own_entry);
-        scale = (unit(next) / first_unit).copysign(computed);
+        let computed = -scale * (steps[unknown][back].entry / step.entry);
+        scale = (unit(unknown) / unit(first)).copysign(computed);
         if (computed - scale).abs() > SCALE_ROUNDING * scale.abs() {
             scale = computed;
         }
         if !SAFE_SCALES.contains(&scale.abs()) {
-            return false;
+            return None;
         }
+        step = steps[unknown][1 - back];
     }
-    true
 }

@@ -152,7 +152,8 @@ impl<M: Members, const IS_PLAIN: bool> Run<'_, M, IS_PLAIN> {
                 before = left;
                 left = join_falling(block, before, |block, k| block[k]);
             }
-            for k in settled..settled + left {
+            let unsettled = settled..settled + left;
+            for k in unsettled {
                 let mut pool = pools[k];
                 while settled > 0 && pools[settled - 1].level > pool.level {
                     settled -= 1;
