@@ -11,7 +11,6 @@ use crate::routes::proximal::newton::{Damping, Newton};
 use crate::routes::proximal::program::Evaluation;
 use crate::routes::proximal::tuning::equations::*;
 use crate::runtime::memory;
-use crate::types::DEFAULT_TOLERANCE;
 
 #[derive(Default)]
 pub(super) struct Equations {
@@ -34,8 +33,6 @@ pub(super) struct Equations {
     /// The least mu / |x| so far, to which the holding's rho is proportional.
     strength: f64,
     pub mu: f64,
-    /// Whether the objective is a fit whose residual is within the tolerance of its target.
-    pub is_exact_fit: bool,
     /// The errors that a solve may leave in the columns' equations, and in the rows'.
     pub goals: [f64; 2],
     /// The damping for a face near this point.
@@ -128,11 +125,8 @@ impl Path<'_> {
             Damping { rho: floor.rho.max(holding.rho), delta: floor.delta.max(holding.delta) };
         self.regularize(holding, newton.flat_holding * strength, damping);
 
-        let is_exact_fit = matches!(program.curvature, Curvature::ProductsOf(_))
-            && self.gradient_size(newton) <= DEFAULT_TOLERANCE * self.square.sqrt();
         let equations = &mut self.equations;
         equations.mu = mu;
-        equations.is_exact_fit = is_exact_fit;
         equations.relaxation = relaxation;
         equations.holding_delta = delta;
         equations.strength = strength;

@@ -73,9 +73,9 @@ impl Path<'_> {
         let all = 0..self.program.order();
         let mut places = memory::collect(all.map(|k| self.program.place_under(k, 0.0)))?;
         self.barrier.place(Leaning::ToHolding, &mut places);
-        // In an exact fit every multiplier vanishes. A slack that only the rows' relaxation keeps open
-        // then looks like one that stays.
-        if self.equations.is_exact_fit {
+        // This late the relaxation has stopped falling, and a slack that only it keeps open looks like
+        // one that stays.
+        if self.equations.mu < LEAST_DOUBLE_MU * self.program.scaled.force {
             self.barrier.hold_within(RELAXED_SLACK * self.equations.relaxation, &mut places);
         }
         Ok(places)
