@@ -83,8 +83,8 @@ impl AsGiven {
             _ => None,
         };
         let rows = rows_of(given, &sum);
-        let has_light_rows = rows.row_weights().is_some_and(|it| it.least < LIGHT);
-        if has_light_rows {
+        // A cone with light rows needs the stricter test that the driver has for those.
+        if rows.row_weights().is_some_and(|it| it.least < LIGHT) {
             return Ok(None);
         }
         let is_moderate = |_: &Direct| rows.has_lengths_within(MODERATE_IN_MATRIX);

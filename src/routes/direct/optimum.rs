@@ -4,7 +4,7 @@
 
 use crate::Error;
 use crate::kernels::DoubleDouble;
-use crate::problem::{Ranges, Separable};
+use crate::problem::{Ranges, Separable, clamp};
 use crate::runtime::memory;
 use crate::runtime::threads::Halt;
 
@@ -69,6 +69,13 @@ impl Optimum {
         if let Some(entry) = self.slopes.get_mut(j) {
             *entry = slope;
         }
+    }
+
+    /// For an unknown that no link presses on.
+    #[inline(always)]
+    pub fn set_unlinked(&mut self, problem: &Separable<'_>, j: usize) {
+        let u = clamp(problem.centres[j], problem.bounds.of(j));
+        self.set(j, u, problem.curvature(j) * (problem.centres[j] - u));
     }
 
     /// The rows whose multiplier is not zero, each with that.

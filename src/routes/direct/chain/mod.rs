@@ -58,8 +58,12 @@ impl Pooling {
         optimum: &mut Optimum,
     ) -> Result<(), Halt> {
         let Self { offsets, pools } = self;
+        let unknowns = problem.centres.len();
+        if members.count() < unknowns {
+            (0..unknowns).for_each(|j| optimum.set_unlinked(problem, j));
+        }
         let mut first = 0;
-        while first < problem.centres.len() {
+        while first < members.count() {
             let links = Links::starting_at(first, problem, members, offsets)?;
             first = links.places.end;
             let is_plain =
@@ -124,7 +128,7 @@ impl<'a, M: Members> Links<'a, M> {
             has_gaps |= side_of((lower, upper)) != 0.0;
             // Without gaps, one of these links speaks for all.
             let are_alike = M::ARE_ALIKE && problem.sides.are_alike() && !has_gaps;
-            last = if are_alike { problem.centres.len() - 1 } else { last + 1 };
+            last = if are_alike { members.count() - 1 } else { last + 1 };
         }
         if rises && falls {
             return Err(Halt::OverBudget);

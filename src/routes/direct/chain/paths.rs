@@ -30,7 +30,7 @@ pub(in crate::routes::direct) struct Member {
     pub entry: f64,
 }
 
-/// All unknowns, path after path.
+/// The unknowns that have a link, path after path.
 pub(in crate::routes::direct) enum Paths {
     /// There is one path, and row j is a multiple of u_j - u_(j+1), of one sign for all j. The rows are
     /// then its list.
@@ -43,11 +43,17 @@ pub(super) trait Members: Copy {
     /// Whether they are one path, on which all have the same scale and entries of the same sign.
     const ARE_ALIKE: bool;
 
+    fn count(self) -> usize;
+
     fn at(self, place: usize) -> Member;
 }
 
 impl Members for &[Member] {
     const ARE_ALIKE: bool = false;
+
+    fn count(self) -> usize {
+        self.len()
+    }
 
     #[inline(always)]
     fn at(self, place: usize) -> Member {
@@ -81,6 +87,10 @@ impl<'a> InOrder<'a> {
 
 impl Members for InOrder<'_> {
     const ARE_ALIKE: bool = true;
+
+    fn count(self) -> usize {
+        self.rows.dimension()
+    }
 
     #[inline(always)]
     fn at(self, place: usize) -> Member {
@@ -133,16 +143,17 @@ pub(in crate::routes::direct) fn find_paths(
             }
         }
     }
+    let linked = steps.iter().filter(|[first, _]| first.row != NO_LINK).count();
     let mut members = Vec::new();
-    memory::reserve(&mut members, count)?;
+    memory::reserve(&mut members, linked)?;
     for first in 0..count {
-        if steps[first][1].row == NO_LINK {
+        if steps[first][0].row != NO_LINK && steps[first][1].row == NO_LINK {
             let Some(last) = walk(first, &steps, &unit, &mut members) else { return Ok(None) };
             // A second link keeps the path from being walked again from this end.
             steps[last][1].row = 0;
         }
     }
-    Ok((members.len() == count).then_some(Paths::Listed(members)))
+    Ok((members.len() == linked).then_some(Paths::Listed(members)))
 }
 
 /// Appends the path from the `first` unknown to the `members`, which have room. Returns the last

@@ -132,8 +132,8 @@ impl<M: Members, const IS_PLAIN: bool> Run<'_, M, IS_PLAIN> {
         Ok(())
     }
 
-    /// The same for a plain run. Most of a block is joined in sweeps, for as long as each leaves no more
-    /// than three quarters.
+    /// The same for a plain run. Most of a block is joined in sweeps, for as long as each leaves
+    /// no more than three quarters.
     #[inline(always)]
     fn pool_in_blocks(&self, pools: &mut Vec<Pool>) -> Result<(), Halt> {
         let Range { start, end } = self.links.places;
@@ -174,10 +174,7 @@ impl<M: Members, const IS_PLAIN: bool> Run<'_, M, IS_PLAIN> {
     fn write(&self, places: Range<usize>, pool: &Pool, optimum: &mut Optimum) {
         let problem = &self.problem;
         if places.len() == 1 {
-            let j = self.links.members.at(places.start).unknown;
-            let u = clamp(problem.centres[j], problem.bounds.of(j));
-            optimum.set(j, u, problem.curvature(j) * (problem.centres[j] - u));
-            return;
+            return optimum.set_unlinked(problem, self.links.members.at(places.start).unknown);
         }
         let Balance { correction, holders } = self.balance(places.clone(), pool);
         let mut force = DoubleDouble::default();
